@@ -1,0 +1,44 @@
+// What the core asks of the compiler, and the instruction set it is being compiled for.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+
+#if defined(__FAST_MATH__) || defined(_M_FP_FAST)
+#error "eclosed relies on IEEE arithmetic: compile this file without -ffast-math or /fp:fast"
+#endif
+
+// Each instruction set has a namespace of its own, so that the linker cannot take one build's
+// inline function for another's. Only the names that eclosed.hpp lifts out of it are public.
+#if defined(__AVX512F__)
+#define ECLOSED_ISA avx512
+#define ECLOSED_VECTOR_BYTES 64
+#elif defined(__AVX2__)
+#define ECLOSED_ISA avx2
+#define ECLOSED_VECTOR_BYTES 32
+#else
+#define ECLOSED_ISA baseline
+#define ECLOSED_VECTOR_BYTES 16
+#endif
+
+// For one-line arithmetic that must dissolve into its caller's registers.
+#if defined(__GNUC__)
+#define ECLOSED_INLINE inline __attribute__((always_inline))
+#elif defined(_MSC_VER)
+#define ECLOSED_INLINE __forceinline
+#else
+#define ECLOSED_INLINE inline
+#endif
+
+namespace eclosed::ECLOSED_ISA {
+
+static_assert(std::numeric_limits<double>::is_iec559, "eclosed needs IEEE 754 doubles");
+
+using std::size_t;
+using Index = std::uint32_t;  // a node or an edge of an explicit graph
+
+inline constexpr Index none = ~Index{0};
+inline constexpr double infinity = std::numeric_limits<double>::infinity();
+
+}  // namespace eclosed::ECLOSED_ISA

@@ -1,0 +1,157 @@
+// A graph analysed once: its shape, and the tables that the algorithm for that shape reads.
+#pragma once
+
+#include <functional>
+
+#include "layout.hpp"
+
+namespace eclosed::ECLOSED_ISA {
+
+enum class Kind { holm, chain, forest, dag, ring, cyclic };
+
+// A component is solved densely, in time about cubic in its size.
+inline constexpr size_t max_component_size = 4096;
+
+// The weights along a chain, or twice round a ring.
+struct Path {
+  std::vector<double> weights;
+  std::vector<Sum<double>> before;  // running totals; empty if their differences lose accuracy
+
+  Path() = default;
+  Path(const std::vector<double>& lap, size_t laps) {
+    for (size_t i = 0; i < laps; ++i) weights.insert(weights.end(), lap.begin(), lap.end());
+    // A difference is off by at most n 2^-106 for each positive weight in it.
+    const double least = static_cast<double>(weights.size()) * 0x1p-58;
+    if (std::any_of(lap.begin(), lap.end(), [least](double w) { return 0 < w && w < least; }))
+      return;
+    before.resize(weights.size() + 1);
+    for (size_t i = 0; i < weights.size(); ++i) (before[i + 1] = before[i]).add(weights[i]);
+  }
+};
+
+struct Plan {
+  size_t size = 0;
+  Kind kind = Kind::holm;
+  Network network;            // for Holm, no edges; and no weights if each is 1 / size
+  bool equal_weights = true;  // Holm only
+  Layout layout;              // all but Holm
+  Path path;                  // chains and rings
+  std::vector<Index> depth;   // forests, by place
+  bool shortcuts = true;      // whether small graphs take the quadratic, branch-free algorithms
+
+  // Holm's graph. Null weights are equal ones, and need no memory.
+  explicit Plan(size_t n = 0, const double* weights = nullptr) : size(n) {
+    if (!weights) return;
+    network.read_weights(n, weights);
+    note_equal_weights();
+  }
+
+  template <class Integer>
+  Plan(size_t n, const double* weights, size_t edges, const Integer* indptr, const Integer* indices,
+       const double* data, Context& context)
+      : size(n) {
+    network.read_weights(n, weights);
+    network.read_edges(edges, indptr, indices, data, context);
+    if (has_holm_edges(context)) {
+      network.children = {};
+      network.leak = {};
+      note_equal_weights();
+      return;
+    }
+    layout = Layout(network, context);
+    kind = shape();
+    if (kind == Kind::chain || kind == Kind::ring)
+      path = Path(layout.weights, kind == Kind::ring ? 2 : 1);
+    if (kind == Kind::forest) measure_depths();
+    if (kind == Kind::cyclic) check_components();
+  }
+
+  // On Holm's graph only the ratios of the weights matter, besides their total.
+  double holm_weight(size_t j) const { return equal_weights ? 1 : network.weights[j]; }
+
+ private:
+  void note_equal_weights() {
+    auto& w = network.weights;
+    equal_weights = std::adjacent_find(w.begin(), w.end(), std::not_equal_to<>()) == w.end();
+    if (equal_weights && network.total_weight == 1) w = std::vector<double>();
+  }
+
+  // Whether every row passes all its weight on in proportion to the weights, up to rounding.
+  // Two nodes are left to be a ring, which is the same thing.
+  bool has_holm_edges(Context& context) const {
+    const auto& w = network.weights;
+    const Rows& children = network.children;
+    const auto weighted = size - static_cast<size_t>(std::count(w.begin(), w.end(), 0.0));
+    if (size < 3) return false;
+    for (size_t j = 0; j < size; ++j) {
+      if (children.degree(j) != weighted - (w[j] > 0)) return false;
+      if (children.degree(j) > 0 && network.leak[j] > 0) return false;
+      Sum<double> others;
+      for (Index at = children.start[j]; at < children.start[j + 1]; ++at) {
+        if (w[children.node[at]] == 0) return false;
+        others.add(w[children.node[at]]);
+      }
+      for (Index at = children.start[j]; at < children.start[j + 1]; ++at) {
+        const double share = w[children.node[at]] / others.value();
+        if (std::fabs(children.weight[at] - share) > 0x1p-49 * share) return false;
+      }
+      context.tick(weighted);
+    }
+    return weighted > 0;
+  }
+
+  Kind shape() const {
+    const Rows& children = network.children;
+    bool single_file = true, single_parents = true;
+    for (size_t j = 0; j < size; ++j) {
+      const size_t degree = children.degree(j);
+      single_file &= degree == 0 || (degree == 1 && network.leak[j] == 0);
+      single_parents &= layout.parents.degree(j) <= 1;
+    }
+    if (!layout.components.empty()) {
+      return single_file && layout.components[0].size == size ? Kind::ring : Kind::cyclic;
+    }
+    if (!single_parents) return Kind::dag;
+    return single_file && children.node.size() + 1 >= size ? Kind::chain : Kind::forest;
+  }
+
+  void measure_depths() {
+    const Rows& parents = layout.parents;
+    depth.resize(size);
+    for (size_t place = 0; place < size; ++place) {
+      if (parents.degree(place) > 0) depth[place] = depth[parents.node[parents.start[place]]] + 1;
+    }
+  }
+
+  void check_components() const {
+    for (const Component& component : layout.components) {
+      if (component.size <= max_component_size) continue;
+      throw Error(Fault::component_size,
+                  "hypothesis {row} is one of {value} that all reach each other, and the limit is "
+                  "{column}; remove some backward edges, or use Holm's graph or a ring",
+                  component.size, layout.node_at[component.first], max_component_size);
+    }
+  }
+};
+
+// Whether any weight can ever reach each node.
+inline void find_reachable(const Plan& plan, unsigned char* reachable) {
+  const Network& network = plan.network;
+  std::vector<Index> open;
+  for (size_t j = 0; j < plan.size; ++j) {
+    reachable[j] = network.weights.empty() || network.weights[j] > 0;
+    if (reachable[j] && plan.kind != Kind::holm) open.push_back(static_cast<Index>(j));
+  }
+  const Rows& children = network.children;
+  while (!open.empty()) {
+    const Index j = open.back();
+    open.pop_back();
+    for (Index at = children.start[j]; at < children.start[j + 1]; ++at) {
+      const Index child = children.node[at];
+      if (!reachable[child]) open.push_back(child);
+      reachable[child] = 1;
+    }
+  }
+}
+
+}  // namespace eclosed::ECLOSED_ISA
