@@ -1,0 +1,1 @@
+# Lets Cython code write `from eclosed cimport capi`.

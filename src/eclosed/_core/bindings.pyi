@@ -1,0 +1,57 @@
+from collections.abc import Callable
+from typing import Any
+
+from numpy.typing import NDArray
+
+_Array = NDArray[Any]
+_Report = Callable[[int], None] | None
+_Csr = tuple[bytes, bytes, bytes]
+
+BUILD: str
+COMPILER: str
+CPU_LEVEL: int
+MAX_GRAPH_SIZE: int
+CAPSULE: object
+
+def threshold(alpha: float, log: bool) -> float: ...
+
+class Plan:
+    def __init__(
+        self,
+        n: int,
+        weights: _Array | None = None,
+        edges: tuple[_Array, _Array, _Array] | None = None,
+        shortcuts: bool = True,
+    ) -> None: ...
+    @property
+    def kind(self) -> str: ...
+    def weights(self) -> bytes: ...
+    def edges(self) -> _Csr: ...
+    def adjust(
+        self, values: _Array, out: _Array, log: bool, nan_policy: int, workers: int, report: _Report
+    ) -> None: ...
+    def reject(
+        self,
+        values: _Array,
+        out: _Array,
+        log: bool,
+        nan_policy: int,
+        workers: int,
+        report: _Report,
+        alpha: float,
+    ) -> None: ...
+    def adjust_pvalues(self, values: _Array, out: _Array, nan_policy: int) -> None: ...
+    def least_intersection(
+        self, values: _Array, log: bool, nan_policy: int, subset: _Array, members: _Array
+    ) -> float: ...
+    def true_discoveries(
+        self,
+        values: _Array,
+        log: bool,
+        nan_policy: int,
+        subset: _Array,
+        rejected: _Array,
+        alpha: float,
+    ) -> int: ...
+    def restrict(self, kept: _Array, weights: _Array, with_edges: bool) -> _Csr: ...
+    def find_reachable(self, out: _Array) -> None: ...

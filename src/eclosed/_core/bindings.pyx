@@ -1,0 +1,243 @@
+# cython: boundscheck=False, wraparound=False, auto_pickle=False, freethreading_compatible=True
+"""Checks shapes, releases the GIL and calls the C++ core. Built once for each instruction set."""
+
+cimport cython
+from cpython.bytes cimport PyBytes_FromStringAndSize
+from cpython.exc cimport PyErr_CheckSignals, PyErr_Occurred
+from cpython.pycapsule cimport PyCapsule_New
+from libc.stdint cimport int64_t, uint8_t
+from libcpp cimport bool
+
+from eclosed cimport capi
+from eclosed._core cimport cpp
+
+from threading import get_ident, main_thread
+
+from eclosed._core._fault import Fault
+
+BUILD = cpp.build_name.decode()
+COMPILER = cpp.compiler.decode()
+CPU_LEVEL = cpp.level()
+MAX_GRAPH_SIZE = cpp.max_graph_size
+
+cdef tuple KINDS = ("holm", "chain", "forest", "dag", "ring", "cyclic")
+cdef size_t QUICK = 64  # a call on this few values ends before anyone could press Ctrl-C
+
+
+cdef int translate() except -1:
+    """Turn the C++ exception being handled into a Python one."""
+    if PyErr_Occurred():  # raised in `notify`, which then stopped the call
+        return 0
+    cdef const cpp.Error *error = cpp.current_error()
+    if error:
+        raise Fault(error.what().decode(), <int> error.fault, error.value, error.row, error.column)
+    if cpp.out_of_memory():
+        raise MemoryError("eclosed could not allocate its working memory")
+    raise RuntimeError("the system refused eclosed a resource")
+
+
+# The calls that can throw are declared here, beside their handler.
+cdef extern from "support.hpp" namespace "eclosed::ECLOSED_ISA" nogil:
+    cpp.Plan *new_holm "new eclosed::ECLOSED_ISA::Plan"(size_t, const double *) except +translate
+    cpp.Plan *new_plan "new eclosed::ECLOSED_ISA::Plan"(
+        size_t, const double *, size_t, const int64_t *, const int64_t *, const double *,
+        cpp.Context &) except +translate
+    double threshold_on_scale(double, bool) except +translate
+    void find_reachable(const cpp.Plan &, uint8_t *) except +translate
+    void adjust_batch(
+        const cpp.Plan &, const cpp.Evalues &, double *, cpp.Context &) except +translate
+    void reject_batch(
+        const cpp.Plan &, const cpp.Evalues &, double, uint8_t *, cpp.Context &) except +translate
+    void adjust_pvalues_batch(
+        const cpp.Plan &, const double *, size_t, cpp.NanPolicy, double *,
+        cpp.Context &) except +translate
+    void restrict_to(
+        const cpp.Plan &, const uint8_t *, double *, cpp.Rows *, cpp.Context &) except +translate
+    double least_intersection(
+        const cpp.Plan &, const cpp.Evalues &, const uint8_t *, uint8_t *,
+        cpp.Context &) except +translate
+    size_t true_discoveries(
+        const cpp.Plan &, const cpp.Evalues &, const uint8_t *, const uint8_t *, double,
+        cpp.Context &) except +translate
+
+
+cdef int notify(void *report, size_t finished) except 0 with gil:
+    PyErr_CheckSignals()
+    if <object> report is not None:
+        (<object> report)(finished)
+    return 1
+
+
+cdef int watch(cpp.Call &call, size_t size, object report=None) except -1:
+    """Have a long call look for Ctrl-C, which only the main thread can receive, and report."""
+    if report is not None or (size > QUICK and get_ident() == main_thread().ident):
+        call.progress.observer.notify = notify
+        call.progress.observer.state = <void *> report
+    return 0
+
+
+cdef int expect(bint condition) except -1:
+    if not condition:
+        raise ValueError("an array does not fit the graph")
+    return 0
+
+
+cdef bytes copy_of(const void *data, size_t size):
+    return PyBytes_FromStringAndSize(<const char *> data, size)
+
+
+cdef tuple csr_of(const cpp.Rows &rows):
+    return (
+        copy_of(rows.start.const_data(), 4 * rows.start.size()),
+        copy_of(rows.node.const_data(), 4 * rows.node.size()),
+        copy_of(rows.weight.const_data(), 8 * rows.weight.size()),
+    )
+
+
+def threshold(double alpha, bint log):
+    return threshold_on_scale(alpha, log)
+
+
+@cython.final
+cdef class Plan:
+    """An analysed graph. Batches are flat: one family after another."""
+
+    cdef cpp.Plan *plan
+
+    def __cinit__(self, size_t n, const double[::1] weights=None, edges=None, bint shortcuts=True):
+        """`edges` is (indptr, indices, data), or None for Holm's graph."""
+        cdef const int64_t[::1] indptr, indices
+        cdef const double[::1] data
+        cdef cpp.Call call
+        expect(edges is None if weights is None else <size_t> weights.shape[0] == n)
+        if weights is None:
+            self.plan = new_holm(n, NULL)
+        elif edges is None:
+            self.plan = new_holm(n, &weights[0])
+        else:
+            indptr, indices, data = edges
+            expect(<size_t> indptr.shape[0] == n + 1 and indices.shape[0] == data.shape[0])
+            watch(call, n)
+            with nogil:
+                self.plan = new_plan(
+                    n, &weights[0], data.shape[0], &indptr[0], &indices[0], &data[0], call.context)
+        self.plan.shortcuts = shortcuts
+
+    def __dealloc__(self):
+        del self.plan
+
+    @property
+    def kind(self):
+        return KINDS[<int> self.plan.kind]
+
+    def weights(self):
+        return copy_of(self.plan.network.weights.data(), 8 * self.plan.network.weights.size())
+
+    def edges(self):
+        return csr_of(self.plan.network.children)
+
+    cdef cpp.Evalues batch(self, const double[::1] values, bint log, int nan_policy) except *:
+        cdef cpp.Evalues evalues
+        evalues.values = &values[0]
+        evalues.n = self.plan.size
+        evalues.rows = values.shape[0] // evalues.n if evalues.n else 0
+        evalues.log = log
+        evalues.nan_policy = <cpp.NanPolicy> nan_policy
+        expect(evalues.rows * evalues.n == <size_t> values.shape[0])
+        return evalues
+
+    cdef int expect_one_each(self, Py_ssize_t first, Py_ssize_t second) except -1:
+        return expect(first == second == <Py_ssize_t> self.plan.size)
+
+    def adjust(self, const double[::1] values not None, double[::1] out not None, bint log,
+               int nan_policy, size_t workers, report):
+        cdef cpp.Evalues evalues = self.batch(values, log, nan_policy)
+        cdef cpp.Call call
+        expect(out.shape[0] == values.shape[0])
+        watch(call, out.shape[0], report)
+        call.context.workers = workers
+        with nogil:
+            adjust_batch(self.plan[0], evalues, &out[0], call.context)
+
+    def reject(self, const double[::1] values not None, uint8_t[::1] out not None, bint log,
+               int nan_policy, size_t workers, report, double alpha):
+        cdef cpp.Evalues evalues = self.batch(values, log, nan_policy)
+        cdef cpp.Call call
+        expect(out.shape[0] == values.shape[0])
+        watch(call, out.shape[0], report)
+        call.context.workers = workers
+        with nogil:
+            reject_batch(self.plan[0], evalues, alpha, &out[0], call.context)
+
+    def adjust_pvalues(self, const double[::1] values not None, double[::1] out not None,
+                       int nan_policy):
+        cdef cpp.Evalues p = self.batch(values, False, nan_policy)
+        cdef cpp.Call call
+        expect(out.shape[0] == values.shape[0])
+        watch(call, out.shape[0])
+        with nogil:
+            adjust_pvalues_batch(
+                self.plan[0], p.values, p.rows, p.nan_policy, &out[0], call.context)
+
+    def least_intersection(self, const double[::1] values not None, bint log, int nan_policy,
+                           const uint8_t[::1] subset not None, uint8_t[::1] members not None):
+        cdef cpp.Evalues evalues = self.batch(values, log, nan_policy)
+        cdef cpp.Call call
+        cdef double least
+        self.expect_one_each(values.shape[0], subset.shape[0])
+        expect(members.shape[0] == subset.shape[0])
+        watch(call, self.plan.size)
+        with nogil:
+            least = least_intersection(self.plan[0], evalues, &subset[0], &members[0], call.context)
+        return least
+
+    def true_discoveries(self, const double[::1] values not None, bint log, int nan_policy,
+                         const uint8_t[::1] subset not None, const uint8_t[::1] rejected not None,
+                         double alpha):
+        cdef cpp.Evalues evalues = self.batch(values, log, nan_policy)
+        cdef cpp.Call call
+        cdef size_t bound
+        self.expect_one_each(values.shape[0], subset.shape[0])
+        expect(rejected.shape[0] == subset.shape[0])
+        watch(call, QUICK + 1)  # the search can be long on few values
+        with nogil:
+            bound = true_discoveries(
+                self.plan[0], evalues, &subset[0], &rejected[0], alpha, call.context)
+        return bound
+
+    def restrict(self, const uint8_t[::1] kept not None, double[::1] weights not None,
+                 bint with_edges):
+        cdef cpp.Call call
+        cdef cpp.Rows rows
+        cdef cpp.Rows *wanted = NULL
+        self.expect_one_each(kept.shape[0], weights.shape[0])
+        expect(self.kind != "holm")
+        watch(call, self.plan.size)
+        if with_edges:
+            wanted = &rows
+        with nogil:
+            restrict_to(self.plan[0], &kept[0], &weights[0], wanted, call.context)
+        return csr_of(rows)
+
+    def find_reachable(self, uint8_t[::1] out not None):
+        expect(<size_t> out.shape[0] == self.plan.size)
+        with nogil:
+            find_reachable(self.plan[0], &out[0])
+
+
+cdef int graph_borrow(void *source, const capi.eclosed_graph **graph) noexcept:
+    if source == NULL or graph == NULL:
+        return cpp.fail(capi.ECLOSED_BAD_ARGUMENT, "the object or the result's pointer is null")
+    graph[0] = NULL
+    try:
+        plan = (<object> source)._plan
+    except BaseException:
+        plan = None
+    if not isinstance(plan, Plan):
+        return cpp.fail(capi.ECLOSED_BAD_ARGUMENT, "the object is not an eclosed.Graph")
+    graph[0] = <const capi.eclosed_graph *> (<Plan> plan).plan
+    return capi.ECLOSED_OK
+
+
+cdef capi.eclosed_api table = cpp.make(graph_borrow)
+CAPSULE = PyCapsule_New(&table, capi.ECLOSED_API_CAPSULE, NULL)

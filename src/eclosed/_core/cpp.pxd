@@ -1,0 +1,74 @@
+# The C++ that the bindings call.
+
+from libc.stdint cimport uint32_t
+from libcpp cimport bool
+from libcpp.vector cimport vector
+
+from eclosed.capi cimport eclosed_api, eclosed_graph
+
+
+cdef extern from "cpu.hpp" namespace "eclosed::cpu":
+    int level()
+
+
+cdef extern from "support.hpp" namespace "eclosed::ECLOSED_ISA" nogil:
+    const char *build_name
+    const char *compiler
+    const size_t max_graph_size
+
+    cdef enum class Fault:
+        pass
+
+    cdef enum class Kind:
+        pass
+
+    cdef enum class NanPolicy:
+        pass
+
+    cppclass Error:
+        Fault fault
+        double value
+        size_t row, column
+        const char *what()
+
+    const Error *current_error()
+    bool out_of_memory()
+
+    cppclass Observer:
+        int (*notify)(void *state, size_t finished) except 0 nogil
+        void *state
+
+    cppclass Progress:
+        Observer observer
+
+    cppclass Context:
+        size_t workers
+
+    cppclass Call:
+        Progress progress
+        Context context
+
+    cppclass Rows:
+        vector[uint32_t] start, node
+        vector[double] weight
+
+    cppclass Network:
+        vector[double] weights
+        Rows children
+
+    cppclass Plan:
+        size_t size
+        Kind kind
+        Network network
+        bool shortcuts
+
+    cppclass Evalues:
+        const double *values
+        size_t rows, n
+        bool log
+        NanPolicy nan_policy
+
+
+cdef extern from "table.hpp" namespace "eclosed::ECLOSED_ISA::table":
+    int fail(int status, const char *text)
+    eclosed_api make(int (*graph_borrow)(void *, const eclosed_graph **) noexcept)

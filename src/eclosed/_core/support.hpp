@@ -1,0 +1,56 @@
+// What the binding needs from C++ that Cython cannot say.
+#pragma once
+
+#include <eclosed/algorithms/discoveries.hpp>
+#include <eclosed/algorithms/pvalues.hpp>
+#include <eclosed/eclosed.hpp>
+
+#define ECLOSED_QUOTE(x) #x
+#define ECLOSED_TEXT(x) ECLOSED_QUOTE(x)
+
+namespace eclosed::ECLOSED_ISA {
+
+inline constexpr const char* build_name = ECLOSED_TEXT(ECLOSED_ISA);
+
+#if defined(__clang__)
+inline constexpr const char* compiler =
+    "Clang " ECLOSED_TEXT(__clang_major__) "." ECLOSED_TEXT(__clang_minor__);
+#elif defined(__GNUC__)
+inline constexpr const char* compiler = "GCC " __VERSION__;
+#elif defined(_MSC_VER)
+inline constexpr const char* compiler = "MSVC " ECLOSED_TEXT(_MSC_VER);
+#else
+inline constexpr const char* compiler = "unknown";
+#endif
+
+// The exception being handled, if it is an `Error`.
+inline const Error* current_error() {
+  try {
+    throw;
+  } catch (const Error& error) {
+    static thread_local std::optional<Error> copy;  // MSVC destroys a rethrown object here
+    return &copy.emplace(error);
+  } catch (...) {
+    return nullptr;
+  }
+}
+
+inline bool out_of_memory() {
+  try {
+    throw;
+  } catch (const std::bad_alloc&) {
+    return true;
+  } catch (const std::length_error&) {
+    return true;
+  } catch (...) {
+    return false;
+  }
+}
+
+// The least adjusted value that is rejected, on the linear or the log scale.
+inline double threshold_on_scale(double alpha, bool log) {
+  const Wide bar = threshold<Wide>(alpha);
+  return log ? log_wide(bar) : narrow(bar);
+}
+
+}  // namespace eclosed::ECLOSED_ISA

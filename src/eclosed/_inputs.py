@@ -1,0 +1,134 @@
+"""Turns whatever holds real numbers into a float64 array, or says which entry is not one."""
+
+import math
+import sys
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._optional import is_a
+from ._options import is_number, show
+
+Floats: TypeAlias = NDArray[np.float64]
+Bools: TypeAlias = NDArray[np.bool_]
+Integers: TypeAlias = NDArray[np.int64]
+# Words for the entry at an index of an array, such as "evalues[2] (hypothesis 'H3')".
+Locate: TypeAlias = Callable[[tuple[int, ...]], str]
+
+FLOAT = np.dtype(np.float64)
+
+
+def locator(argument: str, names: Any = None, axis: int | None = None) -> Locate:
+    """Name entries by index and, if hypotheses run along an `axis`, by hypothesis too."""
+
+    def locate(index: tuple[int, ...]) -> str:
+        if not index:
+            return argument
+        entry = f"{argument}[{', '.join(map(str, index))}]"
+        if axis is None or not -len(index) <= axis < len(index):
+            return entry
+        j = index[axis]
+        name = str(names[j]) if names is not None and j < len(names) else f"H{j + 1}"
+        return f"{entry} (hypothesis {show(name)})"
+
+    return locate
+
+
+def first_index(mask: Any) -> tuple[int, ...]:
+    return tuple(map(int, np.unravel_index(np.argmax(mask), np.shape(mask))))
+
+
+def refuse_where(bad: Any, values: Floats, locate: Locate, rule: str) -> None:
+    """Raise for the first entry of `values` that is `bad`."""
+    if np.any(bad):
+        index = first_index(bad)
+        value = np.broadcast_to(values, np.shape(bad))[index]
+        raise ValueError(f"{locate(index)} is {show(value)}; {rule}")
+
+
+def packed(values: Floats) -> Floats:
+    """Contiguous and aligned, as the core needs; a copy only if `values` is not."""
+    return values if values.flags.c_contiguous and values.flags.aligned else values.copy()
+
+
+def frozen(array: NDArray[Any]) -> NDArray[Any]:
+    """A read-only view that cannot be made writeable again."""
+    array.flags.writeable = False
+    return array.view()
+
+
+def as_floats(values: Any, locate: Locate) -> Floats:
+    """Missing entries become NaN. The result may share memory with `values`."""
+    array = _as_array(values, locate)
+    if array.dtype.kind not in "fiub":
+        if isinstance(values, list | tuple):  # NumPy has turned the good entries into strings too
+            array = np.array(values, dtype=object)
+        return _from_objects(array, locate)
+    if array.dtype.itemsize <= 8:
+        return array.astype(FLOAT, copy=False)
+    with np.errstate(over="ignore", under="ignore"):
+        floats = array.astype(FLOAT)
+    refuse_where(np.isinf(floats) & np.isfinite(array), array, locate, "float64 cannot hold it")
+    return floats
+
+
+def _as_array(values: Any, locate: Locate) -> NDArray[Any]:
+    if type(values) is np.ndarray:
+        return values
+    if is_a(values, "numpy.ma", "MaskedArray"):
+        data = np.asarray(values.data)
+        if data.dtype.kind not in "fiub":
+            data = data.astype(object)
+        return np.where(np.ma.getmaskarray(values), np.nan, data)
+    if isinstance(values, list | tuple):
+        values = _unmasked(values, locate)
+    try:
+        return np.asarray(values)
+    except ValueError:
+        raise ValueError(f"{locate(())} has rows of unequal length: {show(values)}") from None
+
+
+def _unmasked(items: Any, locate: Locate, depth: int = 0) -> Any:
+    """NumPy would silently drop the masks and the labels of arrays inside a list."""
+    if depth > 32 or set(map(type, items)) <= {float, int, np.float64}:
+        return items
+    plain = []
+    for item in items:
+        if is_a(item, "pandas", "Series", "DataFrame") or is_a(item, "xarray", "DataArray"):
+            if item.ndim > 0:
+                raise TypeError(
+                    f"{locate(())} is a list of labelled rows, whose labels would be lost; "
+                    "make one DataFrame of them"
+                )
+        elif isinstance(item, list | tuple):
+            item = _unmasked(item, locate, depth + 1)
+        elif is_a(item, "numpy.ma", "MaskedArray"):
+            item = _as_array(item, locate)
+        plain.append(item)
+    return plain
+
+
+def _from_objects(array: NDArray[Any], locate: Locate) -> Floats:
+    missing = getattr(sys.modules.get("pandas"), "NA", None)
+    floats = np.empty(array.shape)
+    for index, item in np.ndenumerate(array):
+        if item is None or item is missing or item is np.ma.masked:
+            floats[index] = np.nan
+        elif is_number(item) or isinstance(item, np.bool_):
+            floats[index] = _to_float(item, locate, index)
+        else:
+            wanted = "a real number" if index else "an array or a list of real numbers"
+            raise TypeError(f"{locate(index)} is {show(item)}; it must be {wanted}")
+    return floats
+
+
+def _to_float(item: Any, locate: Locate, index: tuple[int, ...]) -> float:
+    try:
+        number = float(item)
+        if not math.isinf(number) or number == item:
+            return number
+    except OverflowError:
+        pass
+    raise ValueError(f"{locate(index)} is {show(item)}; float64 cannot hold it")

@@ -1,0 +1,39 @@
+"""Packages that eclosed works with but does not require."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from types import ModuleType
+
+
+def is_a(value: object, module: str, *classes: str) -> bool:
+    """Whether `value` is of one of a package's classes, without importing that package."""
+    loaded = sys.modules.get(module)
+    return loaded is not None and isinstance(
+        value, tuple(getattr(loaded, name, ()) for name in classes)
+    )
+
+
+def require(module: str, purpose: str) -> ModuleType:
+    try:
+        return import_module(module)
+    except ImportError as error:
+        package = module.partition(".")[0]
+        raise ImportError(f"{purpose} needs {package}: pip install {package}") from error
+
+
+@contextmanager
+def progress_bar(wanted: bool, total: int, unit: str) -> Iterator[Callable[[int], None]]:
+    """Yield a function to call with how much is finished. It draws a bar only if `wanted`."""
+    if not wanted:
+        yield lambda finished: None
+        return
+    tqdm = require("tqdm.auto", "progress=True").tqdm
+    with tqdm(total=total, unit=f" {unit}", unit_scale=True) as bar:
+
+        def report(finished: int) -> None:
+            bar.update(min(finished, total) - bar.n)
+
+        yield report
+        report(total)

@@ -1,0 +1,108 @@
+"""Checks on the scalar arguments that many functions share."""
+
+import math
+import os
+import reprlib
+from collections.abc import Collection
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+NAN_POLICIES = {"raise": 0, "omit": 1, "zero": 2}  # the core's numbers for them
+MAX_WORKERS = 1024
+
+_brief = reprlib.Repr()
+_brief.maxstring = _brief.maxother = 80
+_brief.maxlevel = 3
+
+
+def show(value: object) -> str:
+    """A value as an error message quotes it: short, and without NumPy's type names."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, int) and value.bit_length() > 1024:
+        return f"an integer of {value.bit_length()} bits"
+    return _brief.repr(value)
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, Real | Decimal) and not isinstance(value, np.timedelta64)
+
+
+def is_integer(value: object) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool | np.timedelta64)
+
+
+def as_real(value: Any, argument: str) -> float:
+    if type(value) is float:
+        return value
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value[()]
+    if not is_number(value) or isinstance(value, bool):
+        raise TypeError(f"{argument} is {show(value)}; it must be a real number")
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
+def as_level(value: Any, argument: str = "alpha") -> float:
+    level = as_real(value, argument)
+    if not 0 < level <= 1:
+        raise ValueError(f"{argument} is {show(value)}; it must be above 0 and at most 1")
+    return level
+
+
+def as_count(value: Any, argument: str, least: int = 0) -> int:
+    if not is_integer(value):
+        raise TypeError(f"{argument} is {show(value)}; it must be an integer")
+    if value < least:
+        raise ValueError(f"{argument} is {show(value)}; it must be at least {least}")
+    return int(value)
+
+
+def as_flag(value: Any, argument: str) -> bool:
+    if value is True or value is False or isinstance(value, np.bool_):
+        return bool(value)
+    raise TypeError(f"{argument} is {show(value)}; it must be True or False")
+
+
+def as_choice(value: Any, argument: str, choices: Collection[str]) -> str:
+    if isinstance(value, str) and value in choices:
+        return value
+    raise ValueError(
+        f"{argument} is {show(value)}; it must be one of {', '.join(map(repr, choices))}"
+    )
+
+
+def as_nan_policy(value: Any) -> int:
+    return NAN_POLICIES[as_choice(value, "nan_policy", NAN_POLICIES)]
+
+
+def as_axis(value: Any, ndim: int, argument: str) -> int:
+    """The axis counted from the front."""
+    if type(value) is not int and not is_integer(value):
+        raise TypeError(f"axis is {show(value)}; it must be an integer")
+    if ndim == 0:
+        raise ValueError(f"{argument} is a single number; give a sequence, one for each hypothesis")
+    if not -ndim <= value < ndim:
+        raise ValueError(f"axis is {show(value)}, but {argument} has {ndim} dimension(s)")
+    return int(value) % ndim
+
+
+def usable_cpus() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def as_workers(value: Any) -> int:
+    if type(value) is not int and not is_integer(value):
+        raise TypeError(f"workers is {show(value)}; it must be an integer")
+    if value == -1:
+        return usable_cpus()
+    if value < 1:
+        raise ValueError(f"workers is {show(value)}; it must be at least 1, or -1 for every CPU")
+    return int(value) if value < MAX_WORKERS else MAX_WORKERS

@@ -1,0 +1,78 @@
+"""The checks and bookkeeping that all the e-process constructions share."""
+
+from typing import Any, Self
+
+import numpy as np
+
+from ._containers import is_lazy, unpack
+from ._inputs import Floats, as_floats, locator, refuse_where
+from ._labels import match, own_names, to_graph_order
+
+
+class Streams:
+    """Data shaped (time, n). In its `with` block NumPy is silent; `finish` checks instead."""
+
+    def __init__(self, data: Any, argument: str, elementwise: bool = False) -> None:
+        self._argument = argument
+        self._contents = None
+        if elementwise and not np.iterable(data):
+            self.data = as_floats(data, locator(argument))
+        else:
+            self._contents = unpack(data.compute() if is_lazy(data) else data, argument)
+            self.data = np.asarray(self._contents.values)
+        self._has_streams = self.data.ndim > 1 or elementwise  # else one stream, along time
+        self._quiet = np.errstate(all="ignore")
+        self.refuse(np.isinf(self.data), self.data, argument, "it must be finite, or NaN if unseen")
+
+    def __enter__(self) -> Self:
+        self._quiet.__enter__()
+        return self
+
+    def __exit__(self, *details: Any) -> None:
+        self._quiet.__exit__(*details)
+
+    def refuse(self, bad: Any, values: Floats, argument: str, rule: str) -> None:
+        labels = self._contents.labels if self._contents else None
+        axis = -1 if self._has_streams else None
+        refuse_where(bad, values, locator(argument, labels, axis), rule)
+
+    def parameter(self, given: Any, argument: str, may_be_missing: bool = False) -> Floats:
+        if np.iterable(given) and not isinstance(given, str):
+            contents = unpack(given, argument)
+            values = np.asarray(contents.values)
+            if self._contents and self._has_streams and contents.labels is not None:
+                names = own_names(self._contents, self._argument)
+                values = to_graph_order(values, match(contents, names, argument))
+        else:
+            values = as_floats(given, locator(argument))
+        try:
+            shape = np.broadcast_shapes(values.shape, self.data.shape)
+        except ValueError:
+            shape = None
+        if shape is None or (shape != self.data.shape and self._contents):
+            raise ValueError(
+                f"{argument} has shape {values.shape}, but {self._argument} has shape "
+                f"{self.data.shape}; give one number, or one for each stream"
+            )
+        bad = np.isinf(values) if may_be_missing else ~np.isfinite(values)
+        self.refuse(bad, values, argument, "it must be finite")
+        return values
+
+    def positive(self, given: Any, argument: str, may_be_missing: bool = False) -> Floats:
+        values = self.parameter(given, argument, may_be_missing)
+        self.refuse(values <= 0, values, argument, "it must be above 0")
+        return values
+
+    def running_sum(self, steps: Any) -> Floats:
+        """Over time, counting only the times at which a stream was sampled."""
+        return np.cumsum(np.where(np.isnan(self.data), 0.0, steps), axis=0)
+
+    def finish(self, logs: Floats, missing: Any = np.False_) -> Any:
+        """The processes in the caller's container, holding their last value where `missing`."""
+        overflowed = (np.isnan(logs) | (logs == np.inf)) & ~missing
+        self.refuse(overflowed, self.data, self._argument, "the process overflows there; rescale")
+        if logs.ndim > 1 and missing.any():
+            times = np.arange(1, len(logs) + 1).reshape(-1, *[1] * (logs.ndim - 1))
+            latest = np.maximum.accumulate(np.where(missing, 0, times), axis=0)
+            logs = np.take_along_axis(np.insert(logs, 0, 0.0, axis=0), latest, axis=0)
+        return self._contents.rebuild(logs) if self._contents else logs
