@@ -1,0 +1,75 @@
+"""Run the benchmark: check each answer, then print ratios, targets and memory as Markdown."""
+
+import os
+
+# The baselines get one thread, as eclosed does. This must come before NumPy loads.
+os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", MKL_NUM_THREADS="1")
+
+import argparse
+from functools import partial
+from pathlib import Path
+
+import eclosed as ec
+import scaling
+import workloads
+from measure import best_times, duration, extra_bytes, processor
+
+
+def report(row: workloads.Row) -> bool:
+    """Print one row, and return whether it meets its target."""
+    ours, theirs = best_times(row.ours, row.baseline)
+    speedup = theirs / ours
+    ratio = (
+        f"{speedup:,.{int(speedup < 20)}f}x faster"
+        if speedup > 1
+        else f"{1 / speedup:.1f}x the time"
+    )
+    target, met = "", True
+    if row.within:
+        target, met = f"within {row.within}x", 1 / speedup <= row.within
+    if row.faster:
+        target, met = f"{row.faster}x faster", speedup >= row.faster
+    cells = [row.work, duration(ours), row.against, duration(theirs), ratio, target]
+    cells[-1] += "" if met else ", **missed**"
+    print("|", " | ".join(cells), f"| {extra_bytes(row.ours) / 1e6:.0f} MB |", flush=True)
+    return met
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "only", nargs="*", help="groups to run, such as holm or scaling; default all"
+    )
+    parser.add_argument("--ontology", type=Path, help="a gzipped CSV of parent,child edges")
+    parser.add_argument("--plot", type=Path, help="where to save a plot of time against size")
+    options = parser.parse_args()
+    groups = {
+        "holm": workloads.holm,
+        "factorial": workloads.factorial,
+        "trees": workloads.trees,
+        "dags": workloads.dags,
+        "ontology": partial(workloads.ontology, options.ontology),
+        "cyclic": workloads.cyclic,
+        "logs": workloads.logs,
+        "tools": workloads.todays_tools,
+        "planning": workloads.planning,
+    }
+    known = [*groups, "scaling"]
+    if not set(chosen := options.only or known) <= set(known):
+        parser.error(f"the groups are {', '.join(known)}")
+
+    ec.show_config()
+    print(f"processor     {processor()}\n")
+    print("| Work | Time | Baseline | Its time | Ratio | Target | Extra memory |")
+    print("| --- | ---: | --- | ---: | ---: | --- | ---: |")
+    met = [report(row) for name in groups if name in chosen for row in groups[name]()]
+    if "scaling" in chosen:
+        print()
+        met.append(scaling.print_table())
+    if options.plot:
+        scaling.plot(options.plot)
+    print("\nEvery target that ran is met." if all(met) else "\nSome targets are missed.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,181 @@
+"""The benchmark's rows. Each checks eclosed's answer before it is timed."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import baselines
+import eclosed as ec
+import inputs
+from measure import Call
+
+agree = partial(np.testing.assert_allclose, rtol=1e-9)
+
+
+@dataclass
+class Row:
+    work: str
+    ours: Call
+    against: str
+    baseline: Call
+    within: float | None = None  # the target: at most this many times the baseline's time,
+    faster: float | None = None  # or at least this many times faster
+
+
+Rows = Iterator[Row]
+
+
+def some(n: int, count: int = 4) -> np.ndarray:
+    return np.linspace(n // 7, n - 1, count).astype(int)
+
+
+def holm() -> Rows:
+    e = inputs.evalues(10**6)
+    agree(ec.adjust(e), baselines.numpy_holm(e))
+    numpy = partial(baselines.numpy_holm, e)
+    yield Row("Holm `adjust`, n = 1e6", partial(ec.adjust, e), "NumPy e-Holm", numpy, faster=4)
+
+    e = inputs.evalues(10**7)
+    assert np.array_equal(ec.reject(e), baselines.numpy_holm_rule(e))
+    yield Row("Holm `reject`, n = 1e7", partial(ec.reject, e), "`e.sum()`", e.sum, within=2)
+
+    e = inputs.evalues(200_000, 20)
+    agree(ec.adjust(e)[::100], [baselines.numpy_holm(row) for row in e[::100]])
+    sort = partial(np.sort, e, axis=1)
+    yield Row("Holm `adjust`, 200,000 x 20", partial(ec.adjust, e), "`np.sort`", sort, within=1.5)
+
+    e = inputs.evalues(10)
+    agree(ec.adjust(e), baselines.numpy_holm(e))
+    yield Row(
+        "Holm `adjust`, n = 10", partial(ec.adjust, e), "`np.sort`", partial(np.sort, e), within=4
+    )
+
+
+def factorial() -> Rows:
+    graph, e = ec.Graph.factorial(3, budget="equal"), inputs.evalues(10**6, 7)
+    agree(ec.adjust(e, graph)[::20_000], [baselines.enumeration(graph, row) for row in e[::20_000]])
+    yield Row("Factorial, 1e6 x 7", partial(ec.adjust, e, graph), "`e.copy()`", e.copy, within=3)
+
+
+def trees() -> Rows:
+    n = 10**7
+    graph, e = ec.Graph.fallback(n), inputs.evalues(n)
+    agree(
+        ec.adjust(e, graph)[some(n)], [np.minimum.accumulate(e[i::-1]).sum() / n for i in some(n)]
+    )
+    yield Row("Chain, n = 1e7", partial(ec.adjust, e, graph), "`np.cumsum`", e.cumsum, within=3)
+
+    n = 10**6
+    chain = partial(ec.adjust, inputs.evalues(n), ec.Graph.fallback(n))
+    for name, (graph, e) in [
+        ("Binary tree", (inputs.binary_tree(n), inputs.evalues(n))),
+        ("Rising chain with leaves", inputs.broom(n)),
+    ]:
+        agree(ec.adjust(e, graph)[some(n)], baselines.root_path(graph, e, some(n)))
+        yield Row(f"{name}, n = 1e6", partial(ec.adjust, e, graph), "our chain", chain, within=10)
+
+
+def against_sweep(work: str, graph: ec.Graph, faster: float) -> Row:
+    e = inputs.evalues(len(graph))
+    ours, sweep = partial(ec.adjust, e, graph), partial(baselines.scalar_sweep(graph), e)
+    agree(ours(), sweep())
+    return Row(work, ours, "scalar sweep", sweep, faster=faster)
+
+
+def dags() -> Rows:
+    n = 5000
+    wide = ec._core.bindings.BUILD == "avx512"
+    yield (plain := against_sweep("DAG, n = 5,000", inputs.banded_dag(n), 6 if wide else 4))
+
+    graph, e = inputs.banded_dag(n, cycles=10), inputs.evalues(n)
+    agree(ec.adjust(e, graph)[some(n)], baselines.value_iteration(graph, e, some(n)))
+    ours = partial(ec.adjust, e, graph)
+    yield Row("The same with ten 2-cycles", ours, "without them", plain.ours, within=20)
+
+    one = partial(ec.adjust, inputs.evalues(4 * n), inputs.banded_dag(4 * n))
+    two = partial(one, workers=2)
+    assert np.array_equal(one(), two())
+    yield Row("DAG, n = 20,000, `workers=2`", two, "`workers=1`", one, faster=1.6)
+
+
+def ontology(path: Path | None) -> Rows:
+    if path is None:
+        print("| Gene Ontology | not run: pass --ontology | | | | | |")
+    else:
+        yield against_sweep("Gene Ontology, n = 43,558", inputs.gene_ontology(path), 300)
+
+
+def cyclic() -> Rows:
+    n = 300
+    graph, e = inputs.dense_cyclic(n), inputs.evalues(n)
+    agree(ec.adjust(e, graph)[some(n)], baselines.value_iteration(graph, e, some(n)))
+    system = np.eye(n) - 0.9 * graph.transitions.toarray()
+
+    def solves() -> None:
+        for _ in range(n):
+            np.linalg.solve(system, e)
+
+    ours = partial(ec.adjust, e, graph)
+    yield Row("Dense cyclic, n = 300", ours, "300 `np.linalg.solve`", solves, faster=6)
+
+
+def logs() -> Rows:
+    for work, graph, shape in [
+        ("Holm, n = 1e6", None, [10**6]),
+        ("factorial, 1e6 x 7", ec.Graph.factorial(3, budget="equal"), [10**6, 7]),
+        ("DAG, n = 5,000", inputs.banded_dag(5000), [5000]),
+    ]:
+        x = np.random.default_rng(4).uniform(-300, 300, shape)
+
+        def round_trip(x: np.ndarray = x, graph: ec.Graph | None = graph) -> np.ndarray:
+            return np.log(ec.adjust(np.exp(x), graph))
+
+        ours = partial(ec.adjust, x, graph, log=True)
+        agree(ours(), round_trip(), atol=1e-9)
+        yield Row(f"`log=True`, {work}", ours, "`exp`, `adjust`, `log`", round_trip, within=2)
+
+
+def todays_tools() -> Rows:
+    from statsmodels.stats.multitest import multipletests
+
+    e = inputs.evalues(10**6)
+    agree(ec.adjust(e), baselines.python_holm(e.tolist()))
+    python = partial(baselines.python_holm, e.tolist())
+    yield Row("Holm `adjust`, n = 1e6", partial(ec.adjust, e), "plain Python e-Holm", python)
+
+    p = np.minimum(1 / e, 1)
+    classical = partial(multipletests, p, method="holm")
+    agree(ec.adjust_pvalues(p), classical()[1])
+    yield Row("Holm `adjust`, n = 1e6", partial(ec.adjust, e), "statsmodels' Holm", classical)
+    yield Row(
+        "`adjust_pvalues`, n = 1e6", partial(ec.adjust_pvalues, p), "statsmodels' Holm", classical
+    )
+
+    graph, e = inputs.dense_cyclic(14), inputs.evalues(14)
+    ours, brute = partial(ec.adjust, e, graph), partial(baselines.enumeration, graph, e)
+    agree(ours(), brute())
+    yield Row("Dense cyclic, n = 14", ours, "all 2^n intersections", brute)
+
+
+def planning() -> Rows:
+    graph = ec.Graph.successive(["P1", "P2", "P3"], ["S1", "S2", "S3"], gamma=0.5)
+    effects = np.array([3, 2, 0, 3, 0, 0])
+    ours = partial(ec.simulate, graph, effects, steps=1, trials=100_000, rng=5)
+    draws = partial(np.random.default_rng(5).standard_normal, (100_000, 6))
+    agree(
+        ours().power[0],
+        ec.reject(3 * (draws() + effects) - 4.5, graph, log=True).mean(0),
+        atol=0.01,
+    )
+    yield Row("`simulate`, 100,000 trials, 6 nodes, cyclic", ours, "drawing the data", draws)
+
+
+LINEAR_KINDS: dict[str, Callable[[int], ec.Graph]] = {
+    "Holm": ec.Graph.holm,
+    "chain": ec.Graph.fallback,
+    "ring": partial(ec.Graph.fallback, cyclic=True),
+    "forest": inputs.binary_tree,
+}
