@@ -8,6 +8,8 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from eclosed._core import bindings
+
 Call = Callable[[], object]
 
 
@@ -37,6 +39,7 @@ def extra_bytes(call: Call) -> float:
             re.findall(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[0]
         )
 
+    bindings.release_scratch()
     try:
         ctypes.CDLL(None).malloc_trim(0)  # or memory freed earlier would be reused unseen
         Path("/proc/self/clear_refs").write_text("5")

@@ -97,7 +97,7 @@ def _tails(k: int, alpha: float) -> tuple[float, float]:
     power = k * _log_transform(saddle * path / x)
     with np.errstate(under="ignore", over="ignore", invalid="ignore"):
         wave, integrand = np.exp(saddle * path), np.exp(saddle * path + power)
-        if saddle > 4:
+        if alpha > 0.01:
             below = float((integrand * measure).imag.sum())
             return 1 - below, below
         # The same contour with 1 for phi gives exactly 1. Subtracting inside keeps a small tail.

@@ -13,6 +13,7 @@ CPU_LEVEL: int
 MAX_GRAPH_SIZE: int
 CAPSULE: object
 
+def release_scratch() -> None: ...
 def threshold(alpha: float, log: bool) -> float: ...
 
 class Plan:

@@ -94,6 +94,10 @@ cdef tuple csr_of(const cpp.Rows &rows):
     )
 
 
+def release_scratch():
+    cpp.release_scratch()
+
+
 def threshold(double alpha, bint log):
     return threshold_on_scale(alpha, log)
 
@@ -121,7 +125,8 @@ cdef class Plan:
             with nogil:
                 self.plan = new_plan(
                     n, &weights[0], data.shape[0], &indptr[0], &indices[0], &data[0], call.context)
-        self.plan.shortcuts = shortcuts
+        if not shortcuts:
+            self.plan.forgo_shortcuts()
 
     def __dealloc__(self):
         del self.plan

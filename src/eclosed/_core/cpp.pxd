@@ -44,9 +44,11 @@ cdef extern from "support.hpp" namespace "eclosed::ECLOSED_ISA" nogil:
     cppclass Context:
         size_t workers
 
-    cppclass Call:
+    cppclass Call "eclosed::ECLOSED_ISA::RecyclingCall":
         Progress progress
         Context context
+
+    void release_scratch "eclosed::ECLOSED_ISA::RecyclingCall::release"()
 
     cppclass Rows:
         vector[uint32_t] start, node
@@ -60,7 +62,7 @@ cdef extern from "support.hpp" namespace "eclosed::ECLOSED_ISA" nogil:
         size_t size
         Kind kind
         Network network
-        bool shortcuts
+        void forgo_shortcuts()
 
     cppclass Evalues:
         const double *values

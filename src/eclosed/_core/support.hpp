@@ -23,6 +23,30 @@ inline constexpr const char* compiler = "MSVC " ECLOSED_TEXT(_MSC_VER);
 inline constexpr const char* compiler = "unknown";
 #endif
 
+// Python has no workspace to pass in, so one call hands its memory on to the next. Fresh pages from
+// the operating system cost up to a third of a call.
+class RecyclingCall : public Call {
+ public:
+  RecyclingCall() { swap_with_spare(); }
+  ~RecyclingCall() {
+    if (memory.size() <= most_kept) swap_with_spare();
+  }
+
+  static void release() { RecyclingCall().memory = {}; }
+
+ private:
+  static constexpr size_t most_kept = size_t{64} << 20;
+  static inline std::atomic<bool> busy{false};
+  static inline Workspace& spare = *new Workspace;  // never destroyed, for daemon threads
+
+  // It never waits, so a `fork` while another thread is in here cannot hang the child.
+  void swap_with_spare() {
+    if (busy.exchange(true, std::memory_order_acquire)) return;
+    std::swap(memory, spare);
+    busy.store(false, std::memory_order_release);
+  }
+};
+
 // The exception being handled, if it is an `Error`.
 inline const Error* current_error() {
   try {

@@ -128,11 +128,6 @@ def _share_what_is_left(edges: Edges, unweighted: Any, names: Names) -> None:
 def of_holm(weights: Floats) -> Edges:
     """Each node passes its weight to the others in proportion to theirs."""
     n, weighted = len(weights), np.flatnonzero(weights)
-    check_edge_count(
-        (n - 1) * len(weighted),
-        f"Holm's graph on {n:,} hypotheses",
-        "testing and saving do not need them",
-    )
     if n == 0:
         return Edges.of(0, [], [], [])
     ratios = weights / (weights.max() or 1)

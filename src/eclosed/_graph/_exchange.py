@@ -12,7 +12,7 @@ from .._text import TINY_EDGE, printable, share_text
 from ._edges import Edges, from_list
 
 
-def to_networkx(names: Names, weights: Floats, edges: Edges) -> Any:
+def to_networkx(edges: Edges, names: Names, weights: Floats) -> Any:
     digraph = require("networkx", "to_networkx").DiGraph()
     for name, weight in zip(names, weights.tolist(), strict=True):
         digraph.add_node(name, weight=weight)
@@ -36,7 +36,7 @@ def from_networkx(digraph: Any) -> tuple[Names, Floats, Edges]:
     return names, np.array(weights, dtype=float), from_list(edges, names)
 
 
-def to_dot(names: Names, weights: Floats, edges: Edges) -> str:
+def to_dot(edges: Edges, names: Names, weights: Floats) -> str:
     """Nodes are numbered, so that a name appears only inside a quoted label."""
     lines = ["digraph {", "  node [shape=box, style=rounded];"]
     for j, (name, weight) in enumerate(zip(names, weights.tolist(), strict=True)):

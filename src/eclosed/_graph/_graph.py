@@ -215,7 +215,11 @@ class Graph:
         return None if self.kind == "holm" else Edges.from_core(self._plan.edges())
 
     def _listed_edges(self) -> Edges:
-        return self._stored_edges() or _edges.of_holm(self.weights)
+        if edges := self._stored_edges():
+            return edges
+        what = f"Holm's graph on {counted(len(self))}"
+        _edges.check_edge_count(len(self) * (len(self) - 1), what, "testing and saving need none")
+        return _edges.of_holm(self.weights)
 
     def _restrict(self, kept: Bools, with_edges: bool = False) -> tuple[Floats, Edges | None]:
         """The weights and edges once only the `kept` hypotheses are left, in the old numbering."""
@@ -263,11 +267,11 @@ class Graph:
 
     def to_networkx(self) -> Any:
         """Return a ``networkx.DiGraph`` with a ``"weight"`` on every node and edge."""
-        return _exchange.to_networkx(self._names, self.weights, self._listed_edges())
+        return _exchange.to_networkx(self._listed_edges(), self._names, self.weights)
 
     def to_dot(self) -> str:
         """Return the graph in Graphviz's DOT language."""
-        return _exchange.to_dot(self._names, self.weights, self._listed_edges())
+        return _exchange.to_dot(self._listed_edges(), self._names, self.weights)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the graph in layers, with its weights, and return the matplotlib Axes."""
@@ -285,14 +289,19 @@ class Graph:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Graph):
             return NotImplemented
-        if self._names != other._names or not np.array_equal(self.weights, other.weights):
+        if self._names != other._names:
             return False
         if len(self) < 3:  # only these can be stored both as Holm's and with their edges
-            return all(map(np.array_equal, self._listed_edges(), other._listed_edges()))
-        return self.kind == other.kind and self._plan.edges() == other._plan.edges()
+            ours, theirs = ((graph.weights, *graph._listed_edges()) for graph in (self, other))
+            return all(map(np.array_equal, ours, theirs))
+        return (
+            self.kind == other.kind
+            and self._plan.weights() == other._plan.weights()
+            and self._plan.edges() == other._plan.edges()
+        )
 
     def __hash__(self) -> int:
-        return hash((self._names.given, self.weights.tobytes()))
+        return hash((len(self), self._names.given, self._plan.weights() if len(self) > 2 else b""))
 
     def __reduce__(self) -> tuple[Any, ...]:
         edges = self._stored_edges()

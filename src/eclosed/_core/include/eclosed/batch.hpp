@@ -31,27 +31,32 @@ inline Method method_for(const Plan& plan) {
   }
 }
 
-// Larger families fill the lanes with their own targets, and sixteen of them would not fit in
-// cache.
-inline constexpr size_t largest_family_in_lanes = 256;
-
-// The rows from the first that can go one family to a lane; returns how many those were.
+// Takes rows sixteen at a time, one family to a lane, if the graph allows. Returns how many it
+// took.
 template <class T>
 size_t adjust_in_lanes(const Plan& plan, const T* e, T* out, size_t rows, Context& context) {
   const size_t n = plan.size;
+  const Method method = method_for(plan);
   rows -= rows % lane_count;
-  if (rows == 0 || n > largest_family_in_lanes) return 0;
-  if (method_for(plan) == Method::sweep && plan.kind != Kind::cyclic) {
-    sweep_families(plan.layout, e, out, rows, context);
-    return rows;
-  }
-  if (method_for(plan) != Method::holm_small) return 0;
+  if (rows == 0 ||
+      !(method == Method::holm_small || (method == Method::sweep && !plan.itinerary.empty())))
+    return 0;
   Scratch scratch(context.memory);
-  auto* columns = scratch.take<Lanes<T>>(2 * n);
+  Lanes<T>* columns = scratch.take<Lanes<T>>(3 * n);
+  Lanes<T>*adjusted = columns + n, *spare = adjusted + n;
   for (size_t at = 0; at < rows * n; at += lane_count * n) {
-    for (size_t j = 0; j < n; ++j) columns[j] = gather(e + at + j, n);
-    holm_small(columns, columns, columns + n, n, T(plan.network.total_weight));
-    for (size_t j = 0; j < n; ++j) scatter(columns[j], out + at + j, n);
+    for (size_t j = 0; j < n; ++j) {
+      columns[j] = gather(e + at + j, n);
+      ECLOSED_PREFETCH(out + at + j * lane_count);
+      ECLOSED_PREFETCH(out + at + j * lane_count + lane_count / 2);
+    }
+    if (method == Method::sweep) {
+      sweep_families(plan, columns, adjusted, spare);
+    } else {
+      holm_small(columns, adjusted, spare, n, T(plan.network.total_weight));
+    }
+    for (size_t j = 0; j < n; ++j) scatter(adjusted[j], out + at + j, n);
+    context.tick(lane_count * n * n);
   }
   return rows;
 }
@@ -97,8 +102,8 @@ void for_each_chunk(const Plan& plan, size_t rows, Context& context, Work work) 
   constexpr size_t chunk_values = 2048;
   const size_t n = plan.size;
   if (rows == 0 || n == 0) return;
-  size_t step = 1;
-  if (n <= largest_family_in_lanes) step = (chunk_values / n / lane_count + 1) * lane_count;
+  size_t step = chunk_values / n + 1;
+  if (step > lane_count) step -= step % lane_count;
   if (plan.kind == Kind::cyclic) step = chunk_values / n / n + 1;
 
   const size_t chunks = (rows + step - 1) / step;

@@ -22,13 +22,19 @@
 #define ECLOSED_VECTOR_BYTES 16
 #endif
 
-// For one-line arithmetic that must dissolve into its caller's registers.
+// Hints, which change the speed and nothing else.
 #if defined(__GNUC__)
 #define ECLOSED_INLINE inline __attribute__((always_inline))
+#define ECLOSED_UNROLL _Pragma("GCC unroll 16")
+#define ECLOSED_PREFETCH(address) __builtin_prefetch(address)
 #elif defined(_MSC_VER)
 #define ECLOSED_INLINE __forceinline
+#define ECLOSED_UNROLL
+#define ECLOSED_PREFETCH(address) static_cast<void>(address)
 #else
 #define ECLOSED_INLINE inline
+#define ECLOSED_UNROLL
+#define ECLOSED_PREFETCH(address) static_cast<void>(address)
 #endif
 
 namespace eclosed::ECLOSED_ISA {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "../graph/plan.hpp"
+#include "sort.hpp"
 
 namespace eclosed::ECLOSED_ISA {
 
@@ -11,25 +12,29 @@ namespace eclosed::ECLOSED_ISA {
 // pushed, e*_i = e*_p + e_i times the weight after p up to i (Hartog and Lei's stack algorithm).
 template <class T>
 void chain_stack(const T* e, T* out, size_t n, const Path& path, size_t offset, Context& context) {
+  // Counting among the top few replaces the unpredictable exit of a popping loop. Under the stack
+  // lie as many values that nothing pops.
+  constexpr size_t few = 4;
+  using Ordinal = decltype(ordinal(T()));
   Scratch scratch(context.memory);
-  Index* stack = scratch.take<Index>(n);
+  Ordinal* values = std::fill_n(scratch.take<Ordinal>(few + n), few, ordinal(T(-1.0)));
+  Index* ends = std::fill_n(scratch.take<Index>(1 + n), 1, Index{0});  // one past each node
   const auto run = [&](auto mass_of) {
     size_t height = 0;
     context.each(n, [&](size_t i) {
-      // Counting among the top few replaces the unpredictable exit of a popping loop.
-      constexpr size_t few = 4;
-      const T own = e[i];
-      size_t kept = height;
-      if (height >= few) {
-        for (size_t d = 1; d <= few; ++d) kept -= e[stack[height - d]] >= own;
+      const Ordinal own = ordinal(e[i]);
+      const Ordinal* top = values + height - few;
+      size_t popped = 0;
+      for (size_t d = 0; d < few; ++d) popped += top[d] >= own;
+      size_t kept = height - popped;
+      if (popped == few) {
+        while (*(values + kept - 1) >= own) --kept;
       }
-      if (height < few || kept + few == height) {
-        while (kept > 0 && e[stack[kept - 1]] >= own) --kept;
-      }
-      const size_t after = kept > 0 ? stack[kept - 1] + size_t{1} : 0;
+      const size_t after = *(ends + kept - 1);
       const T earlier = kept > 0 ? out[after - 1] : T(0.0);
-      out[i] = lesser(own, earlier + mass_of(after, i, kept, height) * own);
-      stack[kept] = static_cast<Index>(i);
+      out[i] = lesser(e[i], earlier + mass_of(after, i, kept, height) * e[i]);
+      values[kept] = own;
+      ends[kept] = static_cast<Index>(i + 1);
       height = kept + 1;
     });
   };

@@ -12,115 +12,135 @@ namespace eclosed::ECLOSED_ISA {
 // A component with some members removed, as a dense matrix in memory that it does not own.
 //
 // The first rows are `starts`, which say where a walk first stops: row 0 for the component's own
-// weights, then one for each entry. A row for each remaining member follows. Rows are not scaled to
-// sum to 1 until they are removed, because only the sign of a member's advantage matters.
+// weights, then one for each entry. A row for each remaining member follows. Column 0 is the way
+// out, which acts as a member with an e-value of 0, and zeros pad each row to whole lanes. Rows are
+// not scaled to sum to 1 until they are removed, because only the sign of an advantage matters.
 template <class T>
 class Reduced {
  public:
   // The memory that one copy needs.
   static size_t numbers_for(const Component& component) {
-    return (component.entries.size() + component.size + 3) * (component.size + header);
+    const size_t rows = 1 + component.entries.size() + component.size;
+    return padded(rows) + (rows + 2) * padded(1 + component.size);
   }
 
   // `e` and `weights` are by member. Every payout starts at 0.
-  Reduced(const Component& component, const T* e, const double* weights, T* numbers, Index* members)
-      : starts_(component.entries.size() + 1), size_(component.size) {
+  Reduced(const Component& component, const T* e, const double* weights, T* numbers, Index* members,
+          Context& context)
+      : context_(context), starts_(1 + component.entries.size()), size_(component.size) {
     adopt(numbers, members);
-    std::fill_n(numbers, numbers_for(component), T(0.0));
-    for (size_t s = 1; s < starts_; ++s) row(s)[header + component.entries[s - 1]] = 1.0;
+    context.each(numbers_for(component), [numbers](size_t i) { numbers[i] = 0.0; });
+    for (size_t s = 1; s < starts_; ++s) row(s)[1 + component.entries[s - 1]] = 1.0;
     const Rows& inner = component.inner;
     for (Index j = 0; j < size_; ++j) {
       members_[j] = j;
-      e_[j] = e[j];
-      row(0)[header + j] = weights[j];
+      e_[1 + j] = e[j];
+      row(0)[1 + j] = weights[j];
       T* own = row(starts_ + j);
-      own[exit] = component.exit[j];
+      own[0] = component.exit[j];
       for (Index at = inner.start[j]; at < inner.start[j + 1]; ++at) {
-        own[header + inner.node[at]] = inner.weight[at];
+        own[1 + inner.node[at]] = inner.weight[at];
       }
+      context.tick(inner.degree(j));
     }
   }
 
   Reduced copy_into(T* numbers, Index* members) const {
     Reduced copy = *this;
     copy.adopt(numbers, members);
-    std::copy_n(e_, size_, copy.e_);
+    std::copy_n(payouts_, starts_ + size_, copy.payouts_);
     std::copy_n(members_, size_, members);
-    for (size_t r = 0; r < starts_ + size_; ++r) std::copy_n(row(r), header + size_, copy.row(r));
+    copy_row(e_, copy.e_);
+    for (size_t r = 0; r < starts_ + size_; ++r) copy_row(row(r), copy.row(r));
     return copy;
   }
 
   // What walks that leave the component from `member` go on to pay. Call before `reduce`.
-  void set_payout(size_t member, T value) { row(starts_ + member)[payout] = value; }
+  void set_payout(size_t member, T value) { payouts_[starts_ + member] = value; }
 
   // Removes every member that does better by moving on, unless held(member).
   template <class Held>
-  void reduce(Held held, Context& context) {
+  void reduce(Held held) {
     for (size_t before = size_ + 1; size_ < before;) {
       before = size_;
       for (size_t j = size_; j-- > 0;) {
-        if (held(members_[j]) || !moves_on(j)) continue;
-        remove(j);
-        context.tick((starts_ + size_) * size_);
+        if (!held(members_[j]) && moves_on(j)) remove(j);
       }
-      context.tick(size_ * size_);
+      context_.tick(size_ * size_);
     }
   }
 
   // What a walk pays from start s, if all remaining members stop.
   T value(size_t s) const {
     const auto product = [](const auto& q, const auto& e) { return q * e; };
-    return row(s)[payout] + sum_terms(row(s) + header, e_, size_, product);
+    return payouts_[s] + sum_terms(row(s), e_, length(), product);
   }
 
   const Index* begin() const { return members_; }
   const Index* end() const { return members_ + size_; }
 
  private:
-  static constexpr size_t exit = 0, payout = 1, header = 2;  // a row's columns before the members'
+  static size_t padded(size_t count) { return (count + lane_count - 1) / lane_count * lane_count; }
+  size_t length() const { return padded(1 + size_); }
+  T* row(size_t r) const { return pivot_ + (r + 1) * stride_; }
 
   void adopt(T* numbers, Index* members) {
-    stride_ = header + size_;
-    e_ = numbers;
-    pivot_ = numbers + stride_;
+    stride_ = length();
+    payouts_ = numbers;
+    e_ = payouts_ + padded(starts_ + size_);
+    pivot_ = e_ + stride_;
     members_ = members;
   }
-  T* row(size_t r) const { return pivot_ + (r + 1) * stride_; }
+
+  void copy_row(const T* from, T* to) const {
+    for (size_t k = 0, end = length(); k < end; k += lane_count)
+      Lanes<T>::load(from + k).store(to + k);
+    context_.tick(size_);
+  }
 
   // In differences, so that a tiny edge out of a tied cycle is not lost to rounding.
   bool moves_on(size_t j) const {
-    const T own = e_[j], *edges = row(starts_ + j);
-    const T inside = sum_terms(edges + header, e_, size_,
-                               [own](const auto& q, const auto& e) { return q * (e - own); });
-    return inside + (edges[payout] - edges[exit] * own) < T(0.0);
+    const auto gain = [own = e_[1 + j]](const auto& q, const auto& e) { return q * (e - own); };
+    return payouts_[starts_ + j] + sum_terms(row(starts_ + j), e_, length(), gain) < T(0.0);
   }
 
   // The last member takes j's row and column. Nothing is subtracted, so every entry stays accurate.
   void remove(size_t j) {
-    const size_t last = --size_, length = header + size_;
-    T* pivot = pivot_;
-    std::copy_n(row(starts_ + j), length + 1, pivot);
-    if (j != last) std::copy_n(row(starts_ + last), length + 1, row(starts_ + j));
-    e_[j] = e_[last];
-    members_[j] = members_[last];
-
-    pivot[header + j] = pivot[header + last];
+    const size_t column = 1 + j, last_column = size_, last_row = starts_ + size_ - 1;
+    const auto close_gap = [=](T* values) {
+      values[column] = values[last_column];
+      values[last_column] = 0.0;
+    };
+    T *const pivot = pivot_, *const gone = row(starts_ + j);
     const auto first = [](const auto& q, const auto&) { return q; };
-    const T total = pivot[exit] + sum_terms(pivot + header, e_, size_, first);
-    for (size_t k = 0; k < length; ++k) pivot[k] = pivot[k] / total;
-
-    for (size_t r = 0; r < starts_ + size_; ++r) {
-      T* edges = row(r);
-      const T share = edges[header + j];
-      edges[header + j] = edges[header + last];
-      if (share == T(0.0)) continue;
-      for (size_t k = 0; k < length; ++k) edges[k] += share * pivot[k];
-      if (r >= starts_) edges[header + r - starts_] = 0.0;  // no self-loops
+    const T total = sum_terms(gone, gone, length(), first), payout = payouts_[starts_ + j] / total;
+    for (size_t k = 0, end = length(); k < end; k += lane_count) {
+      (Lanes<T>::load(gone + k) / total).store(pivot + k);
     }
+    copy_row(row(last_row), gone);
+    payouts_[starts_ + j] = payouts_[last_row];
+    members_[j] = members_[size_ - 1];
+    close_gap(e_);
+
+    const size_t end = length();
+    for (size_t r = 0; r < last_row; ++r) {
+      T* const edges = row(r);
+      if (const T share = edges[column]; share != T(0.0)) {
+        for (size_t k = 0; k < end; k += lane_count) {
+          (Lanes<T>::load(edges + k) + share * Lanes<T>::load(pivot + k)).store(edges + k);
+        }
+        payouts_[r] += share * payout;
+      }
+      close_gap(edges);
+      if (r >= starts_) edges[1 + r - starts_] = 0.0;  // no self-loops
+    }
+    --size_;
+    context_.tick(last_row * end);
   }
 
+  Context& context_;
   size_t starts_, size_, stride_ = 0;
-  T *e_ = nullptr, *pivot_ = nullptr;
+  T *payouts_ = nullptr, *e_ = nullptr, *pivot_ = nullptr;
   Index* members_ = nullptr;
 };
 
@@ -159,14 +179,14 @@ class Halving {
     from_ = skipped + (n - skipped) * piece / pieces;
     to_ = skipped + (n - skipped) * (piece + 1) / pieces;
     if (from_ == to_) return;
-    Reduced<T> whole(component_, e_, weights_, numbers_, rank_ + n);
+    Reduced<T> whole(component_, e_, weights_, numbers_, rank_ + n, context_);
     descend(whole, 0, n, 1, found);
   }
 
  private:
   template <class Found>
   void descend(Reduced<T>& reduced, size_t low, size_t high, size_t level, Found& found) {
-    reduced.reduce([&](Index j) { return low <= rank_[j] && rank_[j] < high; }, context_);
+    reduced.reduce([&](Index j) { return low <= rank_[j] && rank_[j] < high; });
     if (high - low == 1) return found(ranked_[low], reduced);
     const size_t middle = low + (high - low) / 2;
     if (to_ <= middle) return descend(reduced, low, middle, level, found);

@@ -2,24 +2,28 @@
 // Both add the same terms in the same order, so they give the same bits.
 #pragma once
 
+#include "../graph/plan.hpp"
 #include "sweep.hpp"
 
 namespace eclosed::ECLOSED_ISA {
 
-// One family to a lane, for a graph without cycles and a multiple of `lane_count` rows.
+// One family to a lane. `e` and `out` are by node, and `values` is scratch for as many.
 template <class T>
-void sweep_families(const Layout& layout, const T* e, T* out, size_t rows, Context& context) {
-  const size_t n = layout.size();
-  Scratch scratch(context.memory);
-  auto* columns = scratch.take<Lanes<T>>(n);
-  Sweep<T, Lanes<T>, Lanes<T>> sweep(layout, columns, context);
-  for (size_t row = 0; row < rows; row += lane_count, e += lane_count * n, out += lane_count * n) {
-    for (size_t place = 0; place < n; ++place)
-      columns[place] = gather(e + layout.node_at[place], n);
-    for (size_t place = 0; place < n; ++place) {
-      sweep.hold(place);
-      scatter(lesser(columns[place], sweep.run()), out + layout.node_at[place], n);
+void sweep_families(const Plan& plan, const Lanes<T>* e, Lanes<T>* out, Lanes<T>* values) {
+  const Itinerary& itinerary = plan.itinerary;
+  const Index* node_at = plan.layout.node_at.data();
+  const double* weights = plan.layout.weights.data();
+  for (size_t target = 0; target < plan.size; ++target) {
+    const Lanes<T>& own = e[node_at[target]];
+    Lanes<T> total = T(0.0);
+    values[target] = settle<T>(own, own, weights[target], total);
+    for (size_t visit = itinerary.first_visit[target]; visit < itinerary.first_visit[target + 1];
+         ++visit) {
+      const size_t place = itinerary.place[visit];
+      const Lanes<T> onward = pull<T>(Lanes<T>(0.0), itinerary.children, visit, values);
+      values[place] = settle<T>(e[node_at[place]], onward, weights[place], total);
     }
+    out[node_at[target]] = lesser(own, total);
   }
 }
 

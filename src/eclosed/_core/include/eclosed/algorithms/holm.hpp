@@ -5,14 +5,14 @@
 #pragma once
 
 #include "../graph/plan.hpp"
-#include "sort.hpp"
+#include "search.hpp"
 
 namespace eclosed::ECLOSED_ISA {
 
 inline constexpr size_t small_holm_size = 64;
 
 // Equal weights, 0 < n <= small_holm_size: tries every k, in O(n^2) steps with no branch.
-// `sums` is scratch for n values, and `out` may be `e`.
+// `sums` is scratch for n values.
 template <class T, class V>
 void holm_small(const V* e, V* out, V* sums, size_t n, T total_weight) {
   static constexpr auto reciprocals = [] {
@@ -35,52 +35,43 @@ void holm_small(const V* e, V* out, V* sums, size_t n, T total_weight) {
   }
 }
 
-// For each i < n, calls found(i, k) with the first k <= count at which joins(i, k) is false.
-// Searches run several at a time and without branches, so their cache misses overlap.
-template <class Joins, class Found>
-void search_each(size_t n, size_t count, Joins joins, Found found, Context& context) {
-  const auto search = [&](size_t first, auto group) {
-    size_t at[group] = {};
-    for (size_t span = count + 1; span > 1; span -= span / 2) {
-      const size_t half = span / 2;
-      for (size_t g = 0; g < group; ++g) at[g] += joins(first + g, at[g] + half - 1) ? half : 0;
-    }
-    for (size_t g = 0; g < group; ++g) found(first + g, at[g]);
-  };
-  constexpr std::integral_constant<size_t, 8> group;
-  context.each(n / group, [&](size_t i) { search(i * group, group); });
-  for (size_t i = n - n % group; i < n; ++i) search(i, std::integral_constant<size_t, 1>());
-}
-
 // Equal weights, in O(n log n). The adjusted value is one piecewise-linear function of the
-// e-value, so only values are sorted, and each result is looked up.
+// e-value, so only values are sorted, and each result is looked up. The lookups go in the order of
+// the sort's first round, which keeps them in cache.
 template <class T>
 void holm_equal(const T* e, T* out, size_t n, T total_weight, Context& context) {
   Scratch scratch(context.memory);
-  T* corners = scratch.take<T>(n);  // the k-th smallest e-value joins those above corners[k]
-  T* sums = scratch.take<T>(n + 1);
-  context.each(n, [&](size_t i) { corners[i] = e[i]; });
-  sort(corners, sums, n, context);
+  T* dealt = scratch.take<T>(n);
+  T* sums = scratch.take<T>(n + 1);  // of the k smallest e-values
+  T* corners = out;                  // the next smallest joins the e-values above corners[k]
+  Deal<T> deal(e, n, Deal<T>::take_counts(n, scratch), context);
+  deal.into(dealt);
+  deal.finish(dealt, corners, sums);
   const auto finite =
       static_cast<size_t>(std::lower_bound(corners, corners + n, T(infinity)) - corners);
 
   const auto members = [](size_t k) {
     return T(static_cast<double>(static_cast<std::int64_t>(k + 1)));
   };
+  constexpr size_t run = 64;  // short enough to need no compensation of its own
   Sum<T> sum;
-  sums[0] = 0.0;
-  context.each(finite, [&](size_t k) {
-    const T value = corners[k];
-    corners[k] = members(k) * value - sum.value();
-    sum.add(value);
-    sums[k + 1] = sum.value();
+  T corner = sums[0] = 0.0;
+  for (size_t first = 0; first < finite; first += run) {
+    const T base = sum.value();
+    T part = 0.0;
+    for (size_t k = first, end = lesser(first + run, finite); k < end; ++k) {
+      const T value = corners[k];
+      part += value;
+      sums[k + 1] = base + part;
+      corners[k] = corner = greater(corner, members(k + 1) * value - sums[k + 1]);  // never falling
+    }
+    sum.add(part);
+    context.tick(run);
+  }
+  rank_each(dealt, n, corners, finite, context, [=](size_t i, size_t k) {
+    dealt[i] = lesser(dealt[i], (dealt[i] + sums[k]) / members(k)) * total_weight;
   });
-  search_each(
-      n, finite, [&](size_t i, size_t k) { return corners[k] < e[i]; },
-      [&](size_t i, size_t k) {
-        out[i] = lesser(e[i], (e[i] + sums[k]) / members(k)) * total_weight;
-      },
-      context);
+  deal.take_back(dealt, out);
 }
 
 // Any weights, in O(n log n): e*_i is the t that solves w_i (e_i - t) = sum_j w_j max(t - e_j, 0),

@@ -65,7 +65,7 @@ class HolmRule {
     Lanes<T> largest = T(0.0);
     for (size_t i = 0; i < block; i += lane_count)
       largest = greater(largest, Lanes<T>::load(e + i));
-    return largest.reduce([](T a, T b) { return greater(a, b); });
+    return largest.reduce([](auto a, auto b) { return greater(a, b); });
   }
 
   void compare(const T* e, const double* w, size_t count, T needed, unsigned char* out) const {

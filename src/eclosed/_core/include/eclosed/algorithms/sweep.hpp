@@ -3,8 +3,9 @@
 //   V_j = e_j where the walk must stop;  V_j = min(e_j, sum_k q_jk V_k) elsewhere;  e* = sum w_j
 //   V_j
 //
-// Each finished node pushes its value up to its parents, so only the edges among the ancestors are
-// read. A component is finished all at once, by elimination.
+// Where ancestors are few, each finished node pushes its value up to its parents, so only the edges
+// among the ancestors are read. Where they are many, it is quicker for every earlier node to pull
+// from its children. A component is finished all at once, by elimination.
 #pragma once
 
 #include "cyclic.hpp"
@@ -12,63 +13,70 @@
 
 namespace eclosed::ECLOSED_ISA {
 
-// V is T, or lanes of T that each solve a problem of their own. E, the type of an e-value, is T if
-// the lanes are targets in one family and V if they are families.
-template <class T, class V, class E = T>
+// Adds sum_k q_jk V_k, over one row of `children`, to `onward`.
+template <class T, class V>
+ECLOSED_INLINE V pull(V onward, const Rows& children, size_t row, const V* values) {
+  const Index* child = children.node.data();
+  const double* share = children.weight.data();
+  for (size_t at = children.start[row], end = children.start[row + 1]; at < end; ++at) {
+    onward += V(T(share[at])) * values[child[at]];
+  }
+  return onward;
+}
+
+// Returns V_j, and adds its part of e* to `total`.
+template <class T, class V>
+ECLOSED_INLINE V settle(const V& evalue, const V& onward, double weight, V& total) {
+  const V value = lesser(evalue, onward);
+  if (weight > 0) total += V(T(weight)) * value;
+  return value;
+}
+
+// V is T, or lanes of T with different targets in one family.
+template <class T, class V>
 class Sweep {
  public:
-  // `e` is by place, and may change between runs.
-  Sweep(const Layout& layout, const E* e, Context& context)
+  // `e` is by place.
+  Sweep(const Layout& layout, const T* e, Context& context)
       : layout_(layout),
         e_(e),
         context_(context),
         scratch_(context.memory),
-        onward_(scratch_.filled(layout.size(), V(T(0.0)))),
-        frontier_(layout.size(), scratch_) {}
-
-  // Makes the walk stop at `place`, in one lane or in all, by making it infinitely dear to move on.
-  void hold(size_t place, size_t l) {
-    set_lane(onward_[place], l, T(infinity));
-    open(place);
+        onward_(scratch_.take<V>(layout.size())),
+        frontier_(layout.size(), scratch_),
+        cleared_(layout.size()) {
+    if (!layout.thick) clear_from(0);
   }
-  void hold(size_t place) {
-    onward_[place] = T(infinity);
-    open(place);
+
+  // Makes one lane's walk stop at `place`, by making it infinitely dear to move on.
+  void hold(size_t place, size_t l = 0) {
+    if (!layout_.thick) frontier_.insert(place);
+    set_lane(open(place), l, T(infinity));
   }
 
   // Starts one lane from a component that has been solved; `leave` it before running.
   void enter(const Component& component, const Reduced<T>& solved, size_t l) {
     set_lane(total_, l, lane(total_, l) + solved.value(0));
     for (size_t s = 0; s < component.entries.size(); ++s) {
-      set_lane(onward_[component.first + component.entries[s]], l, solved.value(s + 1));
+      set_lane(open(component.first + component.entries[s]), l, solved.value(s + 1));
     }
   }
   void leave(const Component& component) {
+    finished_ = component.first;
+    if (layout_.thick) return;
     for (Index entry : component.entries) {
       push(component.first + entry, std::exchange(onward_[component.first + entry], T(0.0)));
     }
-    if (!component.entries.empty()) highest_ = (std::max)(highest_, size_t{component.first});
   }
 
   // Returns each lane's e*, and leaves the sweep ready for other targets. With a single lane, it
   // calls stopped(place) wherever stopping is better than moving on.
   template <class Stopped>
   V run(Stopped stopped) {
-    frontier_.drain(highest_, [&](size_t place) {
-      if constexpr (std::is_same_v<E, T>) {
-        if (layout_.on_cycle(place))
-          return solve(layout_.components[layout_.component_at[place]], stopped);
-      }
-      const V onward = onward_[place];
-      onward_[place] = T(0.0);
-      if constexpr (width<V> == 1) {
-        if (e_[place] < onward) stopped(place);
-      }
-      const V value = lesser(V(e_[place]), onward);
-      if (layout_.weights[place] > 0) total_ += V(T(layout_.weights[place])) * value;
-      push(place, value);
-    });
-    highest_ = 0;
+    if (end_ > 0 && layout_.thick) pull_all(stopped);
+    if (end_ > 0 && !layout_.thick) push_ancestors(stopped);
+    end_ = 0;
+    finished_ = none;
     return std::exchange(total_, T(0.0));
   }
   V run() {
@@ -76,9 +84,22 @@ class Sweep {
   }
 
  private:
-  void open(size_t place) {
-    frontier_.insert(place);
-    highest_ = (std::max)(highest_, place);
+  void clear_from(size_t place) {
+    for (; cleared_ > place; context_.tick(width<V>)) onward_[--cleared_] = T(0.0);
+  }
+
+  V& open(size_t place) {
+    clear_from(place);
+    end_ = (std::max)(end_, place + 1);
+    return onward_[place];
+  }
+
+  template <class Stopped>
+  ECLOSED_INLINE V settle_at(size_t place, const V& onward, V& total, Stopped& stopped) const {
+    if constexpr (width<V> == 1) {
+      if (e_[place] < onward) stopped(place);
+    }
+    return settle<T>(V(e_[place]), onward, layout_.weights[place], total);
   }
 
   ECLOSED_INLINE void push(size_t place, const V value) {
@@ -92,6 +113,51 @@ class Sweep {
     context_.tick((end - begin + 1) * width<V>);
   }
 
+  // A finished node's entry of `onward_` goes back to zero.
+  template <class Stopped>
+  void push_ancestors(Stopped& stopped) {
+    frontier_.drain(end_ - 1, [&](size_t place) {
+      if (const Component* component = layout_.component_of(place)) {
+        for (size_t j = 0; j < component->size; ++j) frontier_.erase(component->first + j);
+        solve(*component, stopped);
+        return leave(*component);
+      }
+      const V value = settle_at(place, onward_[place], total_, stopped);
+      onward_[place] = T(0.0);
+      push(place, value);
+    });
+  }
+
+  // A finished node's entry of `onward_` holds its V, and is cleared only if it is opened again.
+  template <class Stopped>
+  void pull_all(Stopped& stopped) {
+    const Rows& children = layout_.children;
+    V* const values = onward_;
+    const auto onward = [&children, values, cleared = cleared_](size_t place) {
+      return pull<T>(place >= cleared ? values[place] : V(T(0.0)), children, place, values);
+    };
+    for (size_t end = (std::min)(end_, finished_); end > 0;) {
+      if (const Component* component = layout_.component_of(end - 1)) {
+        end = component->first;
+        for (size_t j = 0; j < component->size; ++j) values[end + j] = onward(end + j);
+        cleared_ = (std::min)(cleared_, end);
+        end_ = (std::max)(end_, end + component->size);
+        solve(*component, stopped);
+        continue;
+      }
+      constexpr size_t longest_run = 256;
+      const size_t from = end, limit = end - (std::min)(end, longest_run);
+      V total = total_;
+      for (; end > limit && !layout_.on_cycle(end - 1); --end) {
+        values[end - 1] = settle_at(end - 1, onward(end - 1), total, stopped);
+      }
+      total_ = total;
+      context_.tick((children.start[from] - children.start[end] + from - end) * width<V>);
+    }
+    cleared_ = end_;
+  }
+
+  // Replaces a component's `onward_`, its payouts, by V at its entries.
   template <class Stopped>
   void solve(const Component& component, Stopped& stopped) {
     Scratch scratch(context_.memory);
@@ -99,7 +165,6 @@ class Sweep {
     Index* members = scratch.take<Index>(component.size);
     T* payouts = scratch.take<T>(component.size);
     const size_t first = component.first;
-    for (size_t j = 0; j < component.size; ++j) frontier_.erase(first + j);
 
     for (size_t l = 0; l < width<V>; ++l) {
       bool reaches_target = false;
@@ -108,27 +173,30 @@ class Sweep {
         set_lane(onward_[first + j], l, T(0.0));
         reaches_target |= payouts[j] > T(0.0);
       }
+      context_.tick(component.size);
       if (!reaches_target) continue;  // a walk that never stops pays nothing
 
       const auto held = [payouts](size_t j) { return payouts[j] == T(infinity); };
-      Reduced<T> reduced(component, e_ + first, &layout_.weights[first], numbers, members);
+      Reduced<T> reduced(component, e_ + first, &layout_.weights[first], numbers, members,
+                         context_);
       for (size_t j = 0; j < component.size; ++j) {
         if (!held(j)) reduced.set_payout(j, payouts[j]);
       }
-      reduced.reduce(held, context_);
+      reduced.reduce(held);
       for (Index member : reduced) stopped(first + member);
       enter(component, reduced, l);
     }
-    leave(component);
   }
 
   const Layout& layout_;
-  const E* e_;
+  const T* e_;
   Context& context_;
   Scratch scratch_;
-  V* onward_;  // sum_k q_jk V_k over the finished children; all zero between runs
+  V* onward_;  // sum_k q_jk V_k over the finished children
   Frontier frontier_;
-  size_t highest_ = 0;
+  size_t cleared_;          // from here on, `onward_` holds nothing of an earlier run
+  size_t end_ = 0;          // from here on, this run has touched nothing
+  size_t finished_ = none;  // the start of the component that the lanes came from, if they did
   V total_ = T(0.0);
 };
 

@@ -1,6 +1,7 @@
 // A graph renumbered so that weight flows only to later places, or within one component.
 #pragma once
 
+#include <bitset>
 #include <numeric>
 #include <vector>
 
@@ -25,6 +26,10 @@ struct Layout {
   std::vector<Component> components;
   std::vector<Index> component_at;  // `none` for a node on no cycle; empty if there are no cycles
   bool renumbered = false;
+  // Whether a typical node's ancestors are a good part of all the earlier nodes. Only then are the
+  // edges also kept by source, with the latest target first.
+  bool thick = false;
+  Rows children;
 
   Layout() = default;
   Layout(const Network& network, Context& context) {
@@ -41,15 +46,20 @@ struct Layout {
     }
     find_parents(network.children, context);
     for (Component& component : components) describe(component, network, context);
+    thick = has_thick_ancestry(context);
+    if (thick) find_children(context);
   }
 
   size_t size() const { return node_at.size(); }
   bool on_cycle(size_t place) const { return !components.empty() && component_at[place] != none; }
+  const Component* component_of(size_t place) const {
+    return on_cycle(place) ? &components[component_at[place]] : nullptr;
+  }
 
  private:
   // Tarjan's algorithm without recursion. Components finish sinks first, and fill from the back.
-  void order_nodes(const Rows& children, Context& context) {
-    const auto n = static_cast<Index>(children.start.size() - 1);
+  void order_nodes(const Rows& edges, Context& context) {
+    const auto n = static_cast<Index>(edges.start.size() - 1);
     node_at.resize(n);
     place_of.assign(n, none);
     struct Visit {
@@ -62,7 +72,7 @@ struct Layout {
     const auto enter = [&](Index node) {
       height[node] = static_cast<Index>(open.size());
       open.push_back(node);
-      path.push_back({node, children.start[node], height[node]});
+      path.push_back({node, edges.start[node], height[node]});
     };
     const auto close = [&](Index bottom) {
       const auto size = static_cast<Index>(open.size()) - bottom;
@@ -78,8 +88,8 @@ struct Layout {
       if (height[root] == none) enter(root);
       for (; !path.empty(); context.tick(16)) {
         Visit& visit = path.back();
-        if (visit.edge < children.start[visit.node + 1]) {
-          const Index child = children.node[visit.edge++];
+        if (visit.edge < edges.start[visit.node + 1]) {
+          const Index child = edges.node[visit.edge++];
           if (height[child] == none) {
             enter(child);
           } else if (place_of[child] == none) {
@@ -98,54 +108,90 @@ struct Layout {
     };
 
     std::vector<bool> has_parent(n);
-    for (Index child : children.node) has_parent[child] = true;
+    for (Index child : edges.node) has_parent[child] = true;
     for (Index node = n; node-- > 0;) {
       if (!has_parent[node]) search(node);
     }
     for (Index node = 0; node < n; ++node) search(node);
   }
 
-  void find_parents(const Rows& children, Context& context) {
-    const auto each_outer_edge = [&](auto visit) {
-      for (Index from = 0; from < size(); ++from) {
-        const Index node = node_at[from];
-        for (Index at = children.start[node]; at < children.start[node + 1]; ++at) {
-          const Index to = place_of[children.node[at]];
-          if (on_cycle(from) && component_at[from] == component_at[to]) continue;
-          visit(from, to, children.weight[at]);
-        }
-        context.tick(children.degree(node) + 1);
-      }
-    };
-    parents.start.assign(size() + 1, 0);
-    each_outer_edge([&](Index, Index to, double) { ++parents.start[to + 1]; });
-    std::partial_sum(parents.start.begin(), parents.start.end(), parents.start.begin());
-    parents.node.resize(parents.start.back());
-    parents.weight.resize(parents.start.back());
-    std::vector<Index> next = parents.start;
-    each_outer_edge([&](Index from, Index to, double weight) {
-      parents.node[next[to]] = from;
-      parents.weight[next[to]++] = weight;
+  // Fills `rows` from each_edge(add), which calls add(row, other, weight) for every edge in turn.
+  template <class EachEdge>
+  void fill(Rows& rows, EachEdge each_edge) const {
+    rows.start.assign(size() + 1, 0);
+    each_edge([&](Index row, Index, double) { ++rows.start[row + 1]; });
+    std::partial_sum(rows.start.begin(), rows.start.end(), rows.start.begin());
+    rows.node.resize(rows.start.back());
+    rows.weight.resize(rows.start.back());
+    std::vector<Index> next = rows.start;
+    each_edge([&](Index row, Index other, double weight) {
+      rows.node[next[row]] = other;
+      rows.weight[next[row]++] = weight;
     });
   }
 
+  void find_parents(const Rows& edges, Context& context) {
+    fill(parents, [&](auto add) {
+      for (Index from = 0; from < size(); ++from) {
+        const Index node = node_at[from];
+        for (Index at = edges.start[node]; at < edges.start[node + 1]; ++at) {
+          const Index to = place_of[edges.node[at]];
+          if (!on_cycle(from) || component_at[from] != component_at[to])
+            add(to, from, edges.weight[at]);
+        }
+        context.tick(edges.degree(node) + 1);
+      }
+    });
+  }
+
+  void find_children(Context& context) {
+    fill(children, [&](auto add) {
+      for (auto to = static_cast<Index>(size()); to-- > 0;) {
+        for (Index at = parents.start[to]; at < parents.start[to + 1]; ++at) {
+          add(parents.node[at], to, parents.weight[at]);
+        }
+        context.tick(parents.degree(to) + 1);
+      }
+    });
+  }
+
+  // Traces the ancestors of a sample of nodes, each as one bit.
+  bool has_thick_ancestry(Context& context) const {
+    if (components.empty() && parents.node.size() < size()) return false;  // as thin as a forest
+    std::vector<std::bitset<32>> reaches(size());
+    const size_t spacing = size() / 32 + 1;
+    size_t samples = 0;
+    std::uint64_t ancestors_work = 0, all_work = 0;
+    for (size_t place = size(); place-- > 0;) {
+      if ((size() - 1 - place) % spacing == 0) reaches[place].set(samples++);
+      for (Index at = parents.start[place]; at < parents.start[place + 1]; ++at) {
+        reaches[parents.node[at]] |= reaches[place];
+      }
+      const size_t work = parents.degree(place) + 1;
+      ancestors_work += reaches[place].count() * work;
+      all_work += samples * work;
+      context.tick(work);
+    }
+    return 3 * ancestors_work > all_work;
+  }
+
   void describe(Component& component, const Network& network, Context& context) const {
-    const Rows& children = network.children;
+    const Rows& edges = network.children;
     for (Index member = 0; member < component.size; ++member) {
       const Index place = component.first + member, node = node_at[place];
       Sum<double> exit{network.leak[node], 0};
-      for (Index at = children.start[node]; at < children.start[node + 1]; ++at) {
-        const Index to = place_of[children.node[at]];
+      for (Index at = edges.start[node]; at < edges.start[node + 1]; ++at) {
+        const Index to = place_of[edges.node[at]];
         if (component_at[to] == component_at[place]) {
-          component.inner.add(to - component.first, children.weight[at]);
+          component.inner.add(to - component.first, edges.weight[at]);
         } else {
-          exit.add(children.weight[at]);
+          exit.add(edges.weight[at]);
         }
       }
       component.inner.end_row();
       component.exit.push_back(exit.value());
       if (parents.degree(place) > 0) component.entries.push_back(member);
-      context.tick(children.degree(node));
+      context.tick(edges.degree(node));
     }
   }
 };

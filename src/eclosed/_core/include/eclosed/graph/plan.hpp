@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "layout.hpp"
+#include "itinerary.hpp"
 
 namespace eclosed::ECLOSED_ISA {
 
@@ -36,7 +36,9 @@ struct Plan {
   bool equal_weights = true;  // Holm only
   Layout layout;              // all but Holm
   Path path;                  // chains and rings
+  Itinerary itinerary;        // small graphs without cycles
   std::vector<Index> depth;   // forests, by place
+  size_t height = 0;          // the greatest of those
   bool shortcuts = true;      // whether small graphs take the quadratic, branch-free algorithms
 
   // Holm's graph. Null weights are equal ones, and need no memory.
@@ -64,7 +66,13 @@ struct Plan {
       path = Path(layout.weights, kind == Kind::ring ? 2 : 1);
     if (kind == Kind::forest) measure_depths();
     if (kind == Kind::cyclic) check_components();
+    if (layout.components.empty() && size <= Itinerary::largest_graph)
+      itinerary = Itinerary(layout);
   }
+
+  // Has a small graph take the algorithms meant for large, sparse ones, so that tests can compare
+  // those with enumeration.
+  void forgo_shortcuts() { shortcuts = layout.thick = false; }
 
   // On Holm's graph only the ratios of the weights matter, besides their total.
   double holm_weight(size_t j) const { return equal_weights ? 1 : network.weights[j]; }
@@ -120,6 +128,7 @@ struct Plan {
     depth.resize(size);
     for (size_t place = 0; place < size; ++place) {
       if (parents.degree(place) > 0) depth[place] = depth[parents.node[parents.start[place]]] + 1;
+      height = (std::max)(height, size_t{depth[place]});
     }
   }
 

@@ -1,7 +1,6 @@
 // Sixteen numbers that move in step: families of a batch, targets of a sweep or terms of a sum.
 #pragma once
 
-#include <cstring>
 #include <type_traits>
 
 #include "../config.hpp"
@@ -15,11 +14,13 @@ inline constexpr size_t lane_count = 16;
 template <class T>
 struct Register {
   using type = T;
+  using unaligned = T;
 };
 #if defined(__GNUC__) && !defined(ECLOSED_PORTABLE_LANES)
 template <>
 struct Register<double> {
   typedef double type __attribute__((vector_size(ECLOSED_VECTOR_BYTES)));
+  typedef double unaligned __attribute__((vector_size(ECLOSED_VECTOR_BYTES), aligned(8)));
 };
 #endif
 
@@ -43,15 +44,38 @@ struct Lanes {
 
   Lanes() = default;
   ECLOSED_INLINE Lanes(T value) {
-    for (size_t l = 0; l < lane_count; ++l) set(l, value);
+    ECLOSED_UNROLL
+    for (size_t p = 0; p < part_count; ++p) {
+      if constexpr (per_part == 1) {
+        parts[p] = value;
+      } else {
+        parts[p] = value - Part{};
+      }
+    }
+  }
+
+  // Spelt out, because GCC would copy in half-registers and then stall on reading them whole.
+  ECLOSED_INLINE Lanes(const Lanes& other) { *this = other; }
+  ECLOSED_INLINE Lanes& operator=(const Lanes& other) {
+    ECLOSED_UNROLL
+    for (size_t p = 0; p < part_count; ++p) parts[p] = other.parts[p];
+    return *this;
   }
 
   static ECLOSED_INLINE Lanes load(const T* values) {
     Lanes result;
+    ECLOSED_UNROLL
     for (size_t p = 0; p < part_count; ++p) {
-      std::memcpy(static_cast<void*>(&result.parts[p]), values + p * per_part, sizeof(Part));
+      result.parts[p] = reinterpret_cast<const typename Register<T>::unaligned*>(values)[p];
     }
     return result;
+  }
+
+  ECLOSED_INLINE void store(T* values) const {
+    ECLOSED_UNROLL
+    for (size_t p = 0; p < part_count; ++p) {
+      reinterpret_cast<typename Register<T>::unaligned*>(values)[p] = parts[p];
+    }
   }
 
   ECLOSED_INLINE T get(size_t l) const {
@@ -73,6 +97,7 @@ struct Lanes {
   template <class Operation>
   static ECLOSED_INLINE Lanes zip(const Lanes& a, const Lanes& b, Operation operation) {
     Lanes result;
+    ECLOSED_UNROLL
     for (size_t p = 0; p < part_count; ++p) result.parts[p] = operation(a.parts[p], b.parts[p]);
     return result;
   }
@@ -86,6 +111,9 @@ struct Lanes {
   friend ECLOSED_INLINE Lanes operator*(const Lanes& a, const Lanes& b) {
     return zip(a, b, [](Part x, Part y) { return x * y; });
   }
+  friend ECLOSED_INLINE Lanes operator/(const Lanes& a, const Lanes& b) {
+    return zip(a, b, [](Part x, Part y) { return x / y; });
+  }
   friend ECLOSED_INLINE Lanes lesser(const Lanes& a, const Lanes& b) {
     return zip(a, b, [](Part x, Part y) { return x < y ? x : y; });
   }
@@ -94,12 +122,34 @@ struct Lanes {
   }
   ECLOSED_INLINE Lanes& operator+=(const Lanes& other) { return *this = *this + other; }
 
+  ECLOSED_INLINE size_t count_below(T bar) const {
+    const Part limit = Lanes(bar).parts[0];
+    auto counts = (parts[0] < limit) + 0;  // a true lane of a vector is -1
+    ECLOSED_UNROLL
+    for (size_t p = 1; p < part_count; ++p) counts += parts[p] < limit;
+    if constexpr (per_part == 1) {
+      return static_cast<size_t>(counts);
+    } else {
+      std::int64_t count = 0;
+      for (size_t l = 0; l < per_part; ++l) count -= counts[l];
+      return static_cast<size_t>(count);
+    }
+  }
+
   // Combines the lanes pairwise, halving their number each time.
   template <class Operation>
   ECLOSED_INLINE T reduce(Operation operation) const {
-    T values[lane_count];
-    for (size_t l = 0; l < lane_count; ++l) values[l] = get(l);
-    for (size_t half = lane_count / 2; half > 0; half /= 2) {
+    Lanes folded = *this;
+    ECLOSED_UNROLL
+    for (size_t half = part_count / 2; half > 0; half /= 2) {
+      ECLOSED_UNROLL
+      for (size_t p = 0; p < half; ++p) {
+        folded.parts[p] = operation(folded.parts[p], folded.parts[p + half]);
+      }
+    }
+    T values[per_part];
+    for (size_t l = 0; l < per_part; ++l) values[l] = folded.get(l);
+    for (size_t half = per_part / 2; half > 0; half /= 2) {
       for (size_t l = 0; l < half; ++l) values[l] = operation(values[l], values[l + half]);
     }
     return values[0];

@@ -30,7 +30,7 @@ ECLOSED_INLINE T sum_terms(const T* a, const T* b, size_t n, Term term) {
     for (; i + lane_count <= n; i += lane_count) {
       partial += term(Lanes<T>::load(a + i), Lanes<T>::load(b + i));
     }
-    total = partial.reduce([](T x, T y) { return x + y; });
+    total = partial.reduce([](auto x, auto y) { return x + y; });
   }
   for (; i < n; ++i) total += term(a[i], b[i]);
   return total;

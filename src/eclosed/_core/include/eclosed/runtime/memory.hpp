@@ -16,6 +16,15 @@ namespace eclosed::ECLOSED_ISA {
 
 // A stack of buffers, each of which grows to the largest request made of it. One thread at a time.
 class Workspace {
+ public:
+  // The bytes that it holds.
+  size_t size() const {
+    size_t bytes = 0;
+    for (const Buffer& buffer : buffers_) bytes += buffer.size;
+    return bytes;
+  }
+
+ private:
   friend class Scratch;
 
   struct Buffer {
