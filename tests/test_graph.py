@@ -59,7 +59,7 @@ def test_gatekeeping_and_successive():
 
 def test_edges_without_weights_share_what_is_left():
     graph = Graph.from_edges(
-        dict(a=1, b=0, c=0, d=0), [("a", "b"), ("b", "a"), ("a", "c", 0.5), (0, 3)]
+        {"a": 1, "b": 0, "c": 0, "d": 0}, [("a", "b"), ("b", "a"), ("a", "c", 0.5), (0, 3)]
     )
     assert dense(graph)[0].tolist() == [0, 0.25, 0.5, 0.25]
 

@@ -40,7 +40,7 @@ def test_polars():
     )
     frame = pl.DataFrame({"a": [40, 40], "b": [None, 0]})
     assert ec.adjust(frame, nan_policy="omit")["a"].to_list() == [40, 20]
-    with pytest.raises(TypeError, match="'b'.* holds Date"):
+    with pytest.raises(TypeError, match=r"'b'.* holds Date"):
         ec.adjust(frame.with_columns(pl.col("b").cast(pl.Date)))
 
 

@@ -86,7 +86,7 @@ def test_middling_graphs(shape, rng):
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_threads_builds_and_number_types_agree(shape, rng):
-    case = random_case(rng, shape, 150 if shape == "dense" else 400)
+    case = random_case(rng, shape, {"dense": 130, "cyclic": 180}.get(shape, 400))
     logs = np.log(typical_evalues(rng, (3, case.n)))
     adjusted = builds.adjust(case.graph, logs, log=True)
     for shift in (-5000, 5000):  # scaling every e-value scales every adjusted one

@@ -41,10 +41,10 @@ def test_each_level_is_the_smallest_that_rejects(log, rng):
 
 
 def test_the_table():
-    assert repr(ec.closed_test({"a": 39.9999, "b": 0, "c": None}, nan_policy="omit")) == (
+    assert repr(ec.closed_test({"a": 39.9998, "b": 0, "c": None}, nan_policy="omit")) == (
         "Closed test (holm) at alpha = 0.05: 0 of 3 hypotheses rejected\n"
         "names  evalues  adjusted     levels  rejected\n"
-        "a           40  19.99995  0.0500001        no\n"
+        "a           40   19.9999  0.0500003        no\n"
         "b            0         0        inf        no\n"
         "c      missing   missing    missing        no"
     )
@@ -102,7 +102,7 @@ def test_to_frame():
 
 def test_bad_questions():
     result = ec.closed_test({"revenue": 1, "clicks": None}, nan_policy="omit")
-    with pytest.raises(ValueError, match="'revenu'.*did you mean 'revenue'"):
+    with pytest.raises(ValueError, match=r"'revenu'.*did you mean 'revenue'"):
         result.explain("revenu")
     with pytest.raises(ValueError, match="'clicks' is NaN and was omitted"):
         result.explain(1)

@@ -87,16 +87,19 @@ class Batch:
         if values.dtype.kind not in "fiubO":
             raise TypeError(f"{self.argument} holds {values.dtype}; it must hold real numbers")
         if values.numblocks[axis] > 1:
-            if np.isnan(values.shape).any():
-                raise ValueError(
-                    f"{self.argument} has unknown chunk sizes; call compute_chunk_sizes() first"
-                )
-            # Whole families, in blocks of about the configured size.
-            values = values.astype(FLOAT) if values.dtype.kind == "O" else values
-            others = "auto" if values.size else -1
-            values = values.rechunk({i: -1 if i == axis else others for i in range(values.ndim)})
+            values = self._in_whole_families(values, axis)
         task = _BlockTask(self, kernel, dtype)
         return values.map_blocks(task, dtype=dtype, meta=np.empty((0,) * values.ndim, dtype))
+
+    def _in_whole_families(self, values: Any, axis: int) -> Any:
+        if np.isnan(values.shape[axis]):
+            raise ValueError(
+                f"{self.argument} has unknown chunk sizes; call compute_chunk_sizes() first"
+            )
+        chunks: dict[int, Any] = {}
+        if values.size > 0 and values.dtype.kind != "O":  # else Dask cannot size the blocks
+            chunks = dict.fromkeys(range(values.ndim), "auto")
+        return values.rechunk(chunks | {axis: -1})
 
 
 class _BlockTask:

@@ -15,9 +15,9 @@ from ._edges import Edges
 _SHARE = "it must be a finite number from 0 to 1"
 _MESSAGES = {
     Cause.weight: "weights has {value} for hypothesis {row}; " + _SHARE,
-    Cause.weight_sum: "weights sum to {value}; they are fractions of alpha, at most 1 in all",
+    Cause.weight_sum: "weights sum to {number:.15g}; they are fractions of alpha, at most 1 in all",
     Cause.edge: "transitions has {value} for the edge {row} -> {column}; " + _SHARE,
-    Cause.row_sum: "the transitions out of hypothesis {row} sum to {value}; the most is 1",
+    Cause.row_sum: "the transitions out of hypothesis {row} sum to {number:.15g}; the most is 1",
     Cause.self_loop: "transitions has a self-loop of {value} from hypothesis {row} to itself",
     Cause.repeated_edge: "transitions has the edge {row} -> {column} repeated (weight {value})",
     Cause.component_size: (

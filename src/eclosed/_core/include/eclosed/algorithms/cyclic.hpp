@@ -70,6 +70,16 @@ class Reduced {
     }
   }
 
+  template <class Which>
+  bool any_moves_on(Which which) const {
+    for (size_t j = 0; j < size_; ++j) {
+      if (!which(members_[j])) continue;
+      if (moves_on(j)) return true;
+      context_.tick(size_);
+    }
+    return false;
+  }
+
   // What a walk pays from start s, if all remaining members stop.
   T value(size_t s) const {
     const auto product = [](const auto& q, const auto& e) { return q * e; };
@@ -180,22 +190,33 @@ class Halving {
     to_ = skipped + (n - skipped) * (piece + 1) / pieces;
     if (from_ == to_) return;
     Reduced<T> whole(component_, e_, weights_, numbers_, rank_ + n, context_);
-    descend(whole, 0, n, 1, found);
+    descend(whole, 0, n, 1, true, found);
   }
 
  private:
+  auto ranked_within(size_t low, size_t high) const {
+    return [rank = rank_, low, high](Index j) { return low <= rank[j] && rank[j] < high; };
+  }
+
+  // No member of `reduced` moves on while the ranks from `low` to `high` are held. It is `spare` if
+  // no caller needs it afterwards. Copies go from slot `level` on.
   template <class Found>
-  void descend(Reduced<T>& reduced, size_t low, size_t high, size_t level, Found& found) {
-    reduced.reduce([&](Index j) { return low <= rank_[j] && rank_[j] < high; });
+  void descend(Reduced<T>& reduced, size_t low, size_t high, size_t level, bool spare,
+               Found& found) {
     if (high - low == 1) return found(ranked_[low], reduced);
     const size_t middle = low + (high - low) / 2;
-    if (to_ <= middle) return descend(reduced, low, middle, level, found);
-    if (from_ < middle) {
-      auto copy = reduced.copy_into(numbers_ + level * Reduced<T>::numbers_for(component_),
-                                    rank_ + (level + 1) * component_.size);
-      descend(copy, low, middle, level + 1, found);
-    }
-    descend(reduced, middle, high, level, found);
+    const auto half = [&](size_t from, size_t to, auto released, bool overwrite) {
+      if (!reduced.any_moves_on(released))
+        return descend(reduced, from, to, level, overwrite, found);
+      Reduced<T> next =
+          overwrite ? reduced
+                    : reduced.copy_into(numbers_ + level * Reduced<T>::numbers_for(component_),
+                                        rank_ + (level + 1) * component_.size);
+      next.reduce(ranked_within(from, to));
+      descend(next, from, to, level + !overwrite, true, found);
+    };
+    if (from_ < middle) half(low, middle, ranked_within(middle, high), spare && to_ <= middle);
+    if (to_ > middle) half(middle, high, ranked_within(low, middle), spare);
   }
 
   const Component& component_;

@@ -1,0 +1,229 @@
+// The C++ interface and the C table, without Python. It runs under sanitizers and emulators.
+#include <atomic>
+#include <cmath>
+#include <cstdio>
+#include <cstring>
+#include <string>
+#include <thread>
+
+#include "reference.hpp"
+#include "table.hpp"
+
+using eclosed::Graph;
+using eclosed::Kind;
+using eclosed::Options;
+using eclosed::Workspace;
+
+#define CHECK(condition) check(condition, #condition, __LINE__)
+
+extern std::atomic<long> allocations, allocations_allowed;  // in counting_new.cpp
+
+namespace {
+
+std::atomic<long> checks{0}, failures{0};
+
+constexpr Kind kinds[] = {Kind::holm, Kind::chain, Kind::forest,
+                          Kind::dag,  Kind::ring,  Kind::cyclic};
+
+void check(bool passed, const char* text, int line) {
+  ++checks;
+  if (!passed && ++failures < 20) std::printf("line %d: %s\n", line, text);
+}
+
+Vector random_evalues(size_t count, Random& random) {
+  Vector e(count);
+  for (double& value : e) {
+    const double mantissa = random.whole(50);
+    value = std::ldexp(mantissa, static_cast<int>(random.below(16)) - 6);
+  }
+  return e;
+}
+
+Vector adjusted(const Graph& graph, const Vector& e, Options options = {}) {
+  Workspace workspace;
+  Vector out(e.size());
+  graph.adjust(e.data(), e.size() / graph.size(), out.data(), workspace, options);
+  return out;
+}
+
+template <class Work>
+std::string complaint(Work work) {
+  try {
+    work();
+  } catch (const std::invalid_argument& error) {
+    return error.what();
+  }
+  return "";
+}
+
+void matches_enumeration() {
+  Random random{1};
+  Workspace workspace;
+  for (Kind kind : kinds) {
+    for (size_t trial = 0; trial < 12; ++trial) {
+      const size_t n = 1 + trial % 6, rows = 18;
+      const Dense dense = random_graph(kind, n, random);
+      const Graph graph = dense.graph();
+      const Vector e = random_evalues(rows * n, random), linear = adjusted(graph, e);
+      Vector logs = e;
+      for (double& value : logs) value = std::log(value) + 3000;
+      logs = adjusted(graph, logs, {true});
+      std::vector<unsigned char> rejected(e.size());
+      graph.reject(e.data(), rows, 0.05, rejected.data(), workspace);
+      for (size_t at = 0; at < e.size(); at += n) {
+        const Vector expected = dense.adjusted(&e[at]);
+        for (size_t j = 0; j < n; ++j) {
+          CHECK(std::fabs(linear[at + j] - expected[j]) <= 1e-12 * expected[j]);
+          CHECK(std::fabs(std::exp(logs[at + j] - 3000) - expected[j]) <= 1e-10 * expected[j]);
+          CHECK((rejected[at + j] != 0) == (expected[j] >= 20 - 2e-9));
+        }
+      }
+    }
+  }
+}
+
+// Every platform, compiler, instruction set and number of threads must give these very bits. A
+// change to an algorithm's order of operations changes the digest, and must do so on all of them.
+void bits_are_the_same_everywhere() {
+  Random random{2};
+  std::uint64_t digest = 0;
+  for (Kind kind : kinds) {
+    for (size_t n : {size_t{9}, size_t{130}}) {
+      const Graph graph = random_graph(kind, n, random).graph();
+      CHECK(graph.kind() == kind);
+      for (size_t rows : {size_t{1}, 2600 / n}) {
+        for (double stretch :
+             {0.0, 0x1p-7, 0.25}) {  // linear; logs; logs past the range of doubles
+          Vector e = random_evalues(rows * n, random);
+          Options options{stretch > 0};
+          for (double& value : e) value *= options.log ? stretch : 1;
+          const Vector alone = adjusted(graph, e, options);
+          options.workers = 3;
+          CHECK(adjusted(graph, e, options) == alone);
+          for (double value : alone)
+            digest = Random{digest ^ eclosed::ECLOSED_ISA::bits_of(value)}.next();
+        }
+      }
+    }
+  }
+  std::printf("digest %016llx\n", static_cast<unsigned long long>(digest));
+  CHECK(digest == 0x109e8670307f3d2a);
+}
+
+void threads_share_a_graph() {
+  Random random{3};
+  const Graph graph = random_graph(Kind::cyclic, 30, random).graph();
+  const Vector e = random_evalues(300, random), expected = adjusted(graph, e);
+  std::vector<std::thread> threads;
+  for (int i = 0; i < 4; ++i) threads.emplace_back([&] { CHECK(adjusted(graph, e) == expected); });
+  for (std::thread& thread : threads) thread.join();
+}
+
+#if defined(COUNT_ALLOCATIONS)
+void repeated_calls_allocate_nothing() {
+  Random random{4};
+  for (Kind kind : kinds) {
+    const Graph graph = random_graph(kind, 100, random).graph();
+    Workspace workspace;
+    Vector out(300);
+    bool rejected[300];
+    for (int call = 0; call < 10; ++call) {
+      const Vector e = random_evalues(300, random);
+      const long before = allocations;
+      graph.adjust(e.data(), 3, out.data(), workspace);
+      graph.reject(e.data(), 3, 0.05, rejected, workspace);
+      CHECK(call == 0 ? allocations > before : allocations == before);
+    }
+  }
+}
+
+// Fails each allocation in turn.
+void running_out_of_memory_is_survivable() {
+  Random random{5};
+  const Dense dense = random_graph(Kind::cyclic, 70, random);
+  const Vector e = random_evalues(70, random), expected = adjusted(dense.graph(), e);
+  for (long allowed = 0;; ++allowed) {
+    try {
+      allocations_allowed = allowed;
+      const Vector found = adjusted(dense.graph(), e, {false, eclosed::NanPolicy::raise, 2});
+      allocations_allowed = -1;
+      CHECK(allowed > 20 && found == expected);
+      return;
+    } catch (const std::bad_alloc&) {
+      allocations_allowed = -1;
+    }
+  }
+}
+#endif
+
+void bad_input_is_named() {
+  const double weights[] = {0.5, 0.5}, data[] = {1, 1}, bad[] = {1, 2, 3, -4};
+  const auto build = [&](std::vector<long> indptr, std::vector<long> indices) {
+    return complaint(
+        [&] { Graph(2, weights, indices.size(), indptr.data(), indices.data(), data); });
+  };
+  CHECK(build({0, 1, 2}, {1, 0}).empty());
+  CHECK(build({0, 1, 2}, {1, -1}) == "row 1 has an edge to -1, which is not a hypothesis");
+  CHECK(build({0, 1, 2}, {1, 1}) == "hypothesis 1 has an edge of 1 to itself");
+  CHECK(build({0, 2, 2}, {1, 1}) == "the edge 0 -> 1 is given twice");
+  CHECK(build({0, 9, 2}, {1, 0}) == "indptr must rise from 0 to the number of edges, 2");
+
+  const Graph graph = Graph::holm(2);
+  Workspace workspace;
+  double out[5] = {};
+  bool rejected[2];
+  CHECK(complaint([&] { graph.adjust(bad, 2, out, workspace); }) ==
+        "the e-value of hypothesis 1 in family 1 is -4");
+  CHECK(complaint([&] { graph.adjust(out, 2, out + 1, workspace); }) ==
+        "the output overlaps evalues");
+  CHECK(complaint([&] { graph.reject(bad, 1, 2, rejected, workspace); }) ==
+        "alpha is 2; it must be in (0, 1]");
+}
+
+void the_callers_flags_are_kept() {
+  std::feclearexcept(FE_ALL_EXCEPT);
+  CHECK(adjusted(Graph::holm(2), {1e308, 1e308})[0] == 1e308);
+  CHECK(!std::fetestexcept(FE_OVERFLOW));
+  eclosed::ECLOSED_ISA::leave_range();
+  CHECK(adjusted(Graph::holm(2), {40, 0})[0] == 20);
+  CHECK(std::fetestexcept(FE_OVERFLOW) != 0);
+}
+
+void the_c_table_returns_statuses() {
+  const eclosed_api api = eclosed::ECLOSED_ISA::table::make(nullptr);
+  const double weights[] = {1, 0}, data[] = {1}, e[] = {5, 90}, missing[] = {std::nan(""), 90};
+  const int64_t indptr[] = {0, 1, 1}, indices[] = {1};
+  eclosed_graph* graph;
+  double out[2];
+  uint8_t rejected[2];
+  CHECK(api.graph_from_csr(2, e, 1, indptr, indices, data, &graph) == ECLOSED_BAD_GRAPH && !graph);
+  CHECK(std::strcmp(api.last_error(), "the weights sum to 95, more than 1") == 0);
+  CHECK(api.graph_holm(size_t{1} << 31, weights, &graph) == ECLOSED_TOO_LARGE);
+  CHECK(api.graph_from_csr(2, weights, 1, indptr, indices, data, &graph) == ECLOSED_OK);
+  CHECK(api.adjust(graph, e, 1, 2, 0, out, nullptr) == ECLOSED_OK && out[1] == 5);
+  CHECK(api.adjust(nullptr, e, 1, 2, 0, out, nullptr) == ECLOSED_OK && out[1] == 47.5);
+  CHECK(api.adjust(graph, missing, 1, 2, 0, out, nullptr) == ECLOSED_BAD_EVALUE);
+  CHECK(api.reject(graph, missing, 1, 2, 0.05, ECLOSED_NAN_OMIT, rejected, nullptr) == ECLOSED_OK);
+  CHECK(rejected[0] == 0 && rejected[1] == 1);
+  CHECK(api.adjust(graph, e, 2, 1, 0, out, nullptr) == ECLOSED_BAD_ARGUMENT);
+  CHECK(api.adjust(graph, e, 1, 2, 8, out, nullptr) == ECLOSED_BAD_ARGUMENT);
+  CHECK(api.adjust(graph, nullptr, 1, 2, 0, out, nullptr) == ECLOSED_BAD_ARGUMENT);
+  api.graph_free(graph);
+}
+
+}  // namespace
+
+int main() {
+  matches_enumeration();
+  bits_are_the_same_everywhere();
+  threads_share_a_graph();
+#if defined(COUNT_ALLOCATIONS)
+  repeated_calls_allocate_nothing();
+  running_out_of_memory_is_survivable();
+#endif
+  bad_input_is_named();
+  the_callers_flags_are_kept();
+  the_c_table_returns_statuses();
+  std::printf("%ld checks, %ld failed\n", checks.load(), failures.load());
+  return failures != 0;
+}
