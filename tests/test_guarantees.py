@@ -1,4 +1,4 @@
-"""Each guarantee holds on streams built to strain it, where an invalid variant fails the same check.
+"""Each guarantee holds on streams built to strain it, and an invalid variant fails that check.
 
 Every hypothesis is a true null, so any rejection is an error.
 """
@@ -29,7 +29,7 @@ def climb(rng, looks, growth, n=1):
 
 
 def horse_race(rng, n=20):
-    """Streams that first move as one, then take each other's wealth, until the winner climbs alone."""
+    """Streams that move as one, then take each other's wealth until the winner climbs alone."""
     together = climb(rng, 4, 2**0.5) * np.ones(n)
     left = np.arange(n - 1, 0, -1)[:, None]
     race = together[-1] * n / left * (rng.permutation(n) < left)

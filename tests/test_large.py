@@ -187,11 +187,9 @@ def test_logs_survive_the_round_trip(rng):
 
 
 def test_gene_ontology(data, rng):
-    import pandas as pd
-
-    table = pd.read_csv(data("go_edges.csv.gz"))
-    terms = np.unique(table.to_numpy().astype(str))
-    graph = ec.Graph.from_edges(dict.fromkeys(terms, 1 / len(terms)), table.itertuples(index=False))
+    pairs = np.loadtxt(data("go_edges.csv.gz"), str, delimiter=",", skiprows=1)
+    terms = np.unique(pairs)
+    graph = ec.Graph.from_edges(dict.fromkeys(terms, 1 / len(terms)), pairs)
     assert (len(graph), graph.kind) == (43_558, "dag")
     evalues = typical_evalues(rng, len(graph))
     adjusted = builds.adjust(graph, evalues[None])[0]

@@ -56,7 +56,8 @@ def test_the_interpreter_can_exit_during_a_call():
     script = """
         import threading, time
         graph, e = ec.Graph.factorial(13), np.ones((2000, 2**13 - 1))
-        threading.Thread(target=lambda: [ec.adjust(e, graph) for _ in range(99)], daemon=True).start()
+        work = lambda: [ec.adjust(e, graph) for _ in range(99)]
+        threading.Thread(target=work, daemon=True).start()
         time.sleep(0.2)
         print("done")
     """
@@ -120,7 +121,8 @@ CAPPED = """
         import resource
         def cap(megabytes):
             used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
-            resource.setrlimit(resource.RLIMIT_AS, (used + megabytes * 2**20, resource.RLIM_INFINITY))
+            limit = used + megabytes * 2**20
+            resource.setrlimit(resource.RLIMIT_AS, (limit, resource.RLIM_INFINITY))
 """
 
 
@@ -189,7 +191,9 @@ def test_a_misspelt_cap_is_an_error():
 def test_optional_packages_are_never_imported_unasked():
     script = """
         import sys
-        print(ec.closed_test({"A": 50, "B": 1, "A:B": None}, ec.Graph.factorial(2), nan_policy="omit").explain("A").evalue)
-        print({"scipy", "pandas", "polars", "networkx", "dask", "matplotlib", "tqdm"} & set(sys.modules))
+        e = {"A": 50, "B": 1, "A:B": None}
+        print(ec.closed_test(e, ec.Graph.factorial(2), nan_policy="omit").explain("A").evalue)
+        optional = {"scipy", "pandas", "polars", "networkx", "dask", "matplotlib", "tqdm"}
+        print(optional & set(sys.modules))
     """
     assert python(script).split() == ["25.0", "set()"]

@@ -1,0 +1,143 @@
+"""The released interface. A line here may be added, but never changed or removed."""
+
+import ctypes
+import inspect
+import re
+from pathlib import Path
+
+import eclosed as ec
+
+SIGNATURES = """
+Graph(weights, transitions, names=None)
+Graph.bonferroni(hypotheses, weights=None)
+Graph.factorial(factors, *, order=None, budget='primary')
+Graph.fallback(hypotheses, weights=None, *, cyclic=False)
+Graph.fixed_sequence(hypotheses)
+Graph.from_dict(data)
+Graph.from_edges(weights, edges)
+Graph.from_networkx(digraph)
+Graph.gatekeeping(families)
+Graph.holm(hypotheses, weights=None)
+Graph.kind
+Graph.load(path)
+Graph.local_weights(self, subset)
+Graph.names
+Graph.plot(self, ax=None)
+Graph.remove(self, subset)
+Graph.save(self, path)
+Graph.successive(primary, secondary, *, gamma=0.0)
+Graph.to_dict(self)
+Graph.to_dot(self)
+Graph.to_networkx(self)
+Graph.transitions
+Graph.weights
+Monitor(graph, *, alpha=0.05, guarantee='always-valid', adjuster='mixture')
+Monitor.adjusted
+Monitor.alpha
+Monitor.graph
+Monitor.guarantee
+Monitor.load(path)
+Monitor.log_adjusted
+Monitor.looks
+Monitor.plot(self, ax=None)
+Monitor.rejected
+Monitor.rejected_at
+Monitor.save(self, path)
+Monitor.threshold
+Monitor.update(self, evalues, *, log=False, increments=False)
+Result.adjusted
+Result.alpha
+Result.at(self, alpha)
+Result.evalues
+Result.evidence(self, subset)
+Result.explain(self, hypothesis)
+Result.graph
+Result.levels
+Result.log
+Result.names
+Result.plot(self, ax=None)
+Result.rejected
+Result.to_dict(self)
+Result.to_frame(self)
+Result.true_discoveries(self, subset=None)
+Simulation.plot(self, ax=None)
+Simulation.steps_for(self, power)
+adjust(evalues, graph=None, *, axis=-1, log=False, nan_policy='raise', workers=1, out=None, \
+progress=False)
+adjust_pvalues(pvalues, graph=None, *, axis=-1, nan_policy='raise')
+closed_test(evalues, graph=None, *, alpha=0.05, log=False, nan_policy='raise')
+closure(local_test, n, *, feasible=None, progress=False)
+get_cmake_dir()
+get_include()
+pareto_bound(k, alpha)
+pareto_level(k, alpha)
+processes.bounded(x, null, *, bet=0.25, low=0.0, high=1.0)
+processes.gaussian(x, alternative, *, null=0.0, sigma=1.0)
+processes.gaussian_mixture(estimate, variance, *, scale, null=0.0)
+processes.gaussian_plugin(x, *, null=0.0, sigma=1.0)
+processes.hedged(scores, bet, *, bound)
+reject(evalues, graph=None, *, alpha=0.05, axis=-1, log=False, nan_policy='raise', workers=1, \
+progress=False, randomize=None)
+show_config()
+simulate(graph, effects, *, steps, alternative=None, corr=None, alpha=0.05, method='e', \
+trials=10000, rng=None, progress=False)
+"""
+
+TABLE = """
+uint32_t version;
+uint32_t size;
+const char *(*last_error)(void);
+int (*graph_from_csr)(size_t n, const double *weights, size_t edges, const int64_t *indptr,
+    const int64_t *indices, const double *data, eclosed_graph **graph);
+int (*graph_holm)(size_t n, const double *weights, eclosed_graph **graph);
+int (*graph_borrow)(void *object, const eclosed_graph **graph);
+size_t (*graph_size)(const eclosed_graph *graph);
+void (*graph_free)(eclosed_graph *graph);
+int (*workspace_new)(eclosed_workspace **workspace);
+void (*workspace_free)(eclosed_workspace *workspace);
+int (*adjust)(const eclosed_graph *graph, const double *evalues, size_t rows, size_t n,
+    unsigned flags, double *adjusted, eclosed_workspace *workspace);
+int (*reject)(const eclosed_graph *graph, const double *evalues, size_t rows, size_t n,
+    double alpha, unsigned flags, uint8_t *rejected, eclosed_workspace *workspace);
+"""
+
+CONSTANTS = "OK=0 BAD_ARGUMENT=1 BAD_GRAPH=2 BAD_EVALUE=3 TOO_LARGE=4 NO_MEMORY=5 FAILED=6 "
+CONSTANTS += "LOG=1 NAN_OMIT=2 NAN_ZERO=4"
+
+
+def public(holder):
+    return [name for name in dir(holder) if not name.startswith("_")]
+
+
+def describe(holder, prefix=""):
+    for name in public(holder):
+        member = getattr(holder, name)
+        if not callable(member) and not inspect.ismodule(member):
+            yield prefix + name
+        elif callable(member) and member not in (
+            ec.Result,
+            ec.Simulation,
+        ):  # only eclosed makes those
+            parameters = inspect.signature(member).parameters.values()
+            yield f"{prefix}{name}{inspect.Signature([p.replace(annotation=p.empty) for p in parameters])}"
+        if inspect.isclass(member) or inspect.ismodule(member):
+            yield from describe(member, f"{name}.")
+
+
+def test_signatures_and_the_c_table():
+    assert list(describe(ec)) == SIGNATURES.strip().splitlines()
+    assert sorted(ec.__all__) == public(ec)
+    assert public(ec.closed_test([1]).explain(0)) == ["evalue", "members", "weights"]
+    arrays = {"power", "power_se", "fwer", "fwer_se", "stopping_times"}
+    assert set(public(ec.simulate(1, [1], steps=1, trials=1))) == arrays | {"plot", "steps_for"}
+
+    header = (Path(ec.get_include()) / "eclosed" / "capi.h").read_text()
+    header = re.sub(r"/\*.*?\*/|\s", "", header, flags=re.DOTALL)
+    assert "typedefstructeclosed_api{" + "".join(TABLE.split()) in header
+    assert re.findall(r"ECLOSED_(\w+=\d+)", header) == CONSTANTS.split()
+
+    prototype = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_char_p, ctypes.c_int)
+    address = prototype(("PyCapsule_Import", ctypes.pythonapi))(b"eclosed._C_API", 0)
+    version, size = (ctypes.c_uint32 * 2).from_address(address)
+    assert (version, size) == (1, 8 + 10 * ctypes.sizeof(ctypes.c_void_p))
+    assert all((ctypes.c_void_p * 10).from_address(address + 8))
