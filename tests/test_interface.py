@@ -119,7 +119,8 @@ def describe(holder, prefix=""):
             ec.Simulation,
         ):  # only eclosed makes those
             parameters = inspect.signature(member).parameters.values()
-            yield f"{prefix}{name}{inspect.Signature([p.replace(annotation=p.empty) for p in parameters])}"
+            bare = inspect.Signature([p.replace(annotation=p.empty) for p in parameters])
+            yield f"{prefix}{name}{bare}"
         if inspect.isclass(member) or inspect.ismodule(member):
             yield from describe(member, f"{name}.")
 

@@ -38,8 +38,8 @@ class _Scale:
             FuncFormatter(lambda p, _: f"{10**p:g}" if abs(p) < 4 else f"$10^{{{p:.0f}}}$")
         )
 
-    def place(self, logs: Floats) -> Floats:
-        return np.clip(logs / math.log(10), self.low, self.high)
+    def place(self, logs: Floats, overshoot: float = 0) -> Floats:
+        return np.clip(logs / math.log(10), self.low - overshoot, self.high + overshoot)
 
 
 def draw_result(result: "Result", ax: Axes | None) -> Axes:
@@ -95,17 +95,22 @@ def draw_monitor(monitor: "Monitor", looks: Any, logs: Floats, ax: Axes | None) 
     scale = _Scale(ax.yaxis, logs[:, strongest], math.log(monitor.threshold))
     entries: list[tuple[Any, str]] = []
     for index, j in enumerate(named):
-        (line,) = ax.plot(looks, scale.place(logs[:, j]), linewidth=1.5, **line_style(index))
+        (line,) = ax.plot(looks, scale.place(logs[:, j], _VIEW), linewidth=1.5, **line_style(index))
         label = short_name(monitor.graph._names[j], 30)
         if look := int(monitor.rejected_at[j]):
             ax.plot(look, scale.bar, "o", color=line.get_color(), markersize=6, zorder=3)
             label += f" (look {look:,})"
         entries.append((line, label))
     if others := strongest[_MAX_NAMED_LINES:]:
-        lines = ax.plot(looks, scale.place(logs[:, others]), color=GREY, linewidth=0.4, zorder=1)
+        lines = ax.plot(
+            looks, scale.place(logs[:, others], _VIEW), color=GREY, linewidth=0.4, zorder=1
+        )
         entries.append((lines[0], f"the next {len(others)}"))
     bar = ax.axhline(scale.bar, color=INK, linewidth=0.8, zorder=0)
     entries.append((bar, f"threshold {number_text(monitor.threshold)}"))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    ax.set(xlabel="look", ylabel="adjusted evidence")
+    margin = (scale.high - scale.low) / 30  # a line that leaves the view runs off its edge
+    ax.set(
+        xlabel="look", ylabel="adjusted evidence", ylim=(scale.low - margin, scale.high + margin)
+    )
     return finish(ax, entries, f"{monitor.guarantee} at alpha = {monitor.alpha:g}")
