@@ -1,8 +1,8 @@
 """Multi-arm A/B experiments: e-Holm at the last look, then a replay of every look.
 
-The input is a CSV in the layout of the ASOS Digital Experiments Dataset (Liu, Cardoso, Couturier and
-McCoy, 2021): cumulative counts, means and variances by experiment, variant, metric and time. Without
-one, experiments are simulated. Needs pandas, and matplotlib for --plot.
+The input is a CSV in the layout of the ASOS Digital Experiments Dataset (Liu, Cardoso, Couturier
+and McCoy, 2021): cumulative counts, means and variances by experiment, variant, metric and time.
+Without one, experiments are simulated. Needs pandas, and matplotlib for --plot.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""Votes on captions, collected by the lil'UCB rule with random exploration, in many trials at once."""
+"""Votes collected by the lil'UCB rule with random exploration, in many trials at once."""
 
 import numpy as np
 from scipy.special import rel_entr

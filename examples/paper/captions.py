@@ -87,9 +87,7 @@ def factorial_study(settings: Settings, trials: int) -> None:
     e, p = (first_time(r[..., 3:].any(axis=-1)) for r in rejected)
     both = np.isfinite(e + p)
     print("\n## captions-factorial\n")
-    print(
-        f"interaction found in {np.isfinite(e).sum()} (e) and {np.isfinite(p).sum()} (p) of {trials} trials"
-    )
+    print(f"of {trials} trials, e finds one in {np.isfinite(e).sum()}, p in {np.isfinite(p).sum()}")
     print(f"time ratio {Estimate.of(e[both] / p[both])}; e first {Estimate.of(e < p)}")
     effects = (chances[sample] @ SCORES).reshape(trials, 8, 6).mean(axis=2) @ contrasts[3:].T
     print(f"mean size of an interaction {Estimate.of(np.abs(effects).mean(axis=1))}")

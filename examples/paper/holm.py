@@ -1,4 +1,4 @@
-"""Twenty Gaussian streams, five of them with an effect: time to first rejection, and at 25 steps."""
+"""Twenty Gaussian streams, five with an effect: time to first rejection, and at 25 steps."""
 
 import numpy as np
 

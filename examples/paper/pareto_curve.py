@@ -8,9 +8,8 @@ from common import ALPHA, Settings
 
 def run(settings: Settings) -> None:
     print("\n## pareto-bound\n")
-    print(
-        f"bound for 30: {ec.pareto_bound(30, ALPHA):.4f}; level for 50: {ec.pareto_level(50, ALPHA):.4f}"
-    )
+    print(f"bound for 30: {ec.pareto_bound(30, ALPHA):.4f}")
+    print(f"level for 50: {ec.pareto_level(50, ALPHA):.4f}")
     counts = range(1, 101)
     figure, ax = plt.subplots(figsize=(5, 3.2), layout="constrained")
     ax.plot(counts, [ec.pareto_bound(k, ALPHA) for k in counts], label="pareto_bound(k, 0.05)")

@@ -67,7 +67,7 @@ struct Dense {
     for (size_t j = 0; j < least.size(); ++j) sum += weights[j] * e[j];
     for (size_t j = 0; j < least.size(); ++j) {
       if (removed >> j & 1) continue;
-      least[j] = std::min(least[j], sum);
+      least[j] = (std::min)(least[j], sum);
       if (j >= first) without(j).visit(e, removed | 1u << j, j + 1, least);
     }
   }

@@ -1,4 +1,8 @@
 // The C++ interface and the C table, without Python. It runs under sanitizers and emulators.
+#if defined(_WIN32)
+#include <windows.h>  // first, since the headers must survive its macros
+#endif
+
 #include <atomic>
 #include <cmath>
 #include <cstdio>

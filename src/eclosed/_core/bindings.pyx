@@ -141,14 +141,18 @@ cdef class Plan:
     def edges(self):
         return csr_of(self.plan.network.children)
 
-    cdef cpp.Evalues batch(self, const double[::1] values, bint log, int nan_policy) except *:
+    cdef cpp.Evalues begin(self, cpp.Call &call, const double[::1] values, Py_ssize_t outputs,
+                           bint log, int nan_policy, size_t workers=1, report=None) except *:
+        """Set up a call on whole families, with one output for each value."""
         cdef cpp.Evalues evalues
         evalues.values = &values[0]
         evalues.n = self.plan.size
         evalues.rows = values.shape[0] // evalues.n if evalues.n else 0
         evalues.log = log
         evalues.nan_policy = <cpp.NanPolicy> nan_policy
-        expect(evalues.rows * evalues.n == <size_t> values.shape[0])
+        expect(<Py_ssize_t> (evalues.rows * evalues.n) == values.shape[0] == outputs)
+        watch(call, outputs, report)
+        call.context.workers = workers
         return evalues
 
     cdef int expect_one_each(self, Py_ssize_t first, Py_ssize_t second) except -1:
@@ -156,42 +160,31 @@ cdef class Plan:
 
     def adjust(self, const double[::1] values not None, double[::1] out not None, bint log,
                int nan_policy, size_t workers, report):
-        cdef cpp.Evalues evalues = self.batch(values, log, nan_policy)
         cdef cpp.Call call
-        expect(out.shape[0] == values.shape[0])
-        watch(call, out.shape[0], report)
-        call.context.workers = workers
+        evalues = self.begin(call, values, out.shape[0], log, nan_policy, workers, report)
         with nogil:
             adjust_batch(self.plan[0], evalues, &out[0], call.context)
 
     def reject(self, const double[::1] values not None, uint8_t[::1] out not None, bint log,
                int nan_policy, size_t workers, report, double alpha):
-        cdef cpp.Evalues evalues = self.batch(values, log, nan_policy)
         cdef cpp.Call call
-        expect(out.shape[0] == values.shape[0])
-        watch(call, out.shape[0], report)
-        call.context.workers = workers
+        evalues = self.begin(call, values, out.shape[0], log, nan_policy, workers, report)
         with nogil:
             reject_batch(self.plan[0], evalues, alpha, &out[0], call.context)
 
     def adjust_pvalues(self, const double[::1] values not None, double[::1] out not None,
                        int nan_policy):
-        cdef cpp.Evalues p = self.batch(values, False, nan_policy)
         cdef cpp.Call call
-        expect(out.shape[0] == values.shape[0])
-        watch(call, out.shape[0])
+        p = self.begin(call, values, out.shape[0], False, nan_policy)
         with nogil:
             adjust_pvalues_batch(
                 self.plan[0], p.values, p.rows, p.nan_policy, &out[0], call.context)
 
     def least_intersection(self, const double[::1] values not None, bint log, int nan_policy,
                            const uint8_t[::1] subset not None, uint8_t[::1] members not None):
-        cdef cpp.Evalues evalues = self.batch(values, log, nan_policy)
         cdef cpp.Call call
-        cdef double least
-        self.expect_one_each(values.shape[0], subset.shape[0])
-        expect(members.shape[0] == subset.shape[0])
-        watch(call, self.plan.size)
+        self.expect_one_each(subset.shape[0], members.shape[0])
+        evalues = self.begin(call, values, members.shape[0], log, nan_policy)
         with nogil:
             least = least_intersection(self.plan[0], evalues, &subset[0], &members[0], call.context)
         return least
@@ -199,11 +192,9 @@ cdef class Plan:
     def true_discoveries(self, const double[::1] values not None, bint log, int nan_policy,
                          const uint8_t[::1] subset not None, const uint8_t[::1] rejected not None,
                          double alpha):
-        cdef cpp.Evalues evalues = self.batch(values, log, nan_policy)
         cdef cpp.Call call
-        cdef size_t bound
-        self.expect_one_each(values.shape[0], subset.shape[0])
-        expect(rejected.shape[0] == subset.shape[0])
+        self.expect_one_each(subset.shape[0], rejected.shape[0])
+        evalues = self.begin(call, values, rejected.shape[0], log, nan_policy)
         watch(call, QUICK + 1)  # the search can be long on few values
         with nogil:
             bound = true_discoveries(

@@ -9,6 +9,10 @@
 #error "eclosed relies on IEEE arithmetic: compile this file without -ffast-math or /fp:fast"
 #endif
 
+#if defined(_MSC_VER) && !defined(__clang__)
+#pragma fp_contract(off)  // older versions fuse by default, and have no flag against it
+#endif
+
 // Each instruction set has a namespace of its own, so that the linker cannot take one build's
 // inline function for another's. Only the names that eclosed.hpp lifts out of it are public.
 #if defined(__AVX512F__)

@@ -80,14 +80,14 @@ class UnrejectedSearch {
       chosen_.push_back(candidates[i]);
       // Those at which the least intersection already stops join at no cost.
       stands_with(nullptr, 0);
-      std::vector<size_t> free, next;
+      std::vector<size_t> costless, next;
       for (size_t k = i + 1; k < candidates.size(); ++k) {
-        (stops_[candidates[k]] == round_ ? free : next).push_back(candidates[k]);
+        (stops_[candidates[k]] == round_ ? costless : next).push_back(candidates[k]);
       }
-      best_ = (std::max)(best_, chosen_.size() + free.size());
+      best_ = (std::max)(best_, chosen_.size() + costless.size());
       const auto tips = [this](size_t j) { return !stands_with(&j, 1); };
       next.erase(std::remove_if(next.begin(), next.end(), tips), next.end());
-      next.insert(next.begin(), free.begin(), free.end());
+      next.insert(next.begin(), costless.begin(), costless.end());
       extend(next);
       chosen_.pop_back();
     }

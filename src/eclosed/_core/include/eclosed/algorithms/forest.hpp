@@ -41,12 +41,12 @@ struct Ancestor {
 
   static Ancestor after(const Stretch<T>& first, T evalue, T adjusted) {
     const Ancestor &stop = *first.to, &beyond = *stop.ways[leap].to;
-    Stretch<T> middle = first, far = first;
+    Stretch<T> middle = first, whole = first;
     if (stop.rank > 0 && stop.rank - beyond.rank == beyond.rank - beyond.ways[leap].to->rank) {
       middle.extend(stop.ways[leap]);
-      (far = middle).extend(beyond.ways[leap]);
+      (whole = middle).extend(beyond.ways[leap]);
     }
-    return {evalue, middle.limit(), far.limit(), {first, middle, far}, adjusted, stop.rank + 1};
+    return {evalue, middle.limit(), whole.limit(), {first, middle, whole}, adjusted, stop.rank + 1};
   }
 };
 

@@ -17,7 +17,7 @@ void search_each(size_t n, size_t count, Before before, Found found, Context& co
     }
     for (size_t g = 0; g < group; ++g) found(first + g, at[g]);
   };
-  constexpr size_t group = 8;
+  static constexpr size_t group = 8;
   context.each(n / group,
                [&](size_t i) { search(i * group, std::integral_constant<size_t, group>()); });
   for (size_t i = n - n % group; i < n; ++i) search(i, std::integral_constant<size_t, 1>());

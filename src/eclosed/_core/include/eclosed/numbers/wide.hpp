@@ -31,9 +31,9 @@ struct Wide {
 
   friend Wide operator+(Wide a, Wide b) {
     if (a.scale == b.scale) return {a.mantissa + b.mantissa, a.scale};
-    const Wide large = a.scale > b.scale ? a : b, small = a.scale > b.scale ? b : a;
-    if (large.scale - small.scale > 1) return large;
-    return {large.mantissa + small.mantissa * 0x1p-512, large.scale};
+    const Wide major_term = a.scale > b.scale ? a : b, minor_term = a.scale > b.scale ? b : a;
+    if (major_term.scale - minor_term.scale > 1) return major_term;
+    return {major_term.mantissa + minor_term.mantissa * 0x1p-512, major_term.scale};
   }
   friend Wide operator-(Wide a, Wide b) {
     b.mantissa = -b.mantissa;
