@@ -1,5 +1,10 @@
 """Labels are matched by name, and come back as they went in."""
 
+from collections import deque, namedtuple
+
+import dask.array as da
+import networkx as nx
+import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
@@ -109,3 +114,44 @@ def test_weights_and_matrices_are_matched_too():
     assert ec.Graph.fallback(names, {"b": 0.25, "a": 0.75}).weights.tolist() == [0.75, 0.25]
     matrix = pd.DataFrame([[0, 0], [1, 0]], index=["b", "a"], columns=["b", "a"])
     assert ec.Graph({"a": 1, "b": 0}, matrix) == ec.Graph.fixed_sequence(names)
+
+
+def test_named_tuples_are_labelled():
+    row = namedtuple("Row", GIVEN)(**GIVEN)
+    assert ec.adjust(row, GRAPH)._asdict() == ADJUSTED
+    for rows in ([row], deque([pd.Series(GIVEN)]), [pl.DataFrame([GIVEN])]):
+        with pytest.raises(TypeError, match="labels would be lost"):
+            ec.adjust(rows, GRAPH)
+
+
+def test_masks_survive_any_container():
+    masked = np.ma.array([1e6, 1], mask=[True, False])
+    lazy = da.from_array(masked, asarray=False)
+    for values in (deque([masked]), [lazy], {"a": lazy, "b": lazy}):
+        with pytest.raises(ValueError, match="is NaN"):
+            ec.reject(values)
+    with pytest.raises(ValueError, match="is nan"):
+        ec.Monitor(2).update(lazy)
+    assert ec.closed_test(xr.DataArray(da.full(2, 30.0))).rejected.all()
+
+
+def test_labels_given_to_a_graph_become_its_names():
+    graph = ec.Graph.bonferroni(2, {"A": 0.9, "B": 0.1})
+    assert ec.reject({"B": 30, "A": 1}, graph) == {"B": False, "A": False}
+    frame = pd.DataFrame({"A": [0, 0, 0], "C": [0, 0, 0], "B": [1, 0, 0]}, index=["A", "B", "C"])
+    meant = ec.Graph.from_edges({"A": 0.5, "C": 0.25, "B": 0.25}, [("A", "B")])
+    assert ec.Graph(pd.Series(meant.weights, meant.names), frame) == meant
+    for names in (None, ["H1", "H2", "H3"]):
+        graph = ec.Graph([0.5, 0.25, 0.25], frame, names)
+        assert graph.names == tuple(names or "ABC")
+        assert graph.transitions.toarray()[0].tolist() == [0, 1, 0]
+
+
+def test_weights_and_edges_are_never_dropped():
+    for build in (ec.Graph.fallback, ec.Graph.holm, ec.Monitor):
+        for given in ({"A": 0.9, "B": 0.1}, [0.9, 0.1], pd.Series({"A": 0.9}), GRAPH.to_networkx()):
+            with pytest.raises(TypeError, match="weights"):
+                build(given)
+    digraph = nx.DiGraph([("A", "B", {"weight": 0.75}), ("A", "C")])
+    graph = ec.Graph.from_edges({"A": 1, "B": 0, "C": 0}, digraph.edges)
+    assert graph.transitions.data.tolist() == [0.75, 0.25]

@@ -109,3 +109,19 @@ X = [[0.5, 0.5], [0.5, 1.5]]
 def test_refusals(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_hypotheses_are_never_read_as_time():
+    for row in ({"A": 4, "B": 0}, {1: 4, 2: 0}, pd.Series({"A": 4, "B": 0})):
+        with pytest.raises(ValueError, match="one stream over time"):
+            processes.gaussian(row, 2)
+    dated = pd.Series([4, 0], pd.date_range("2020-01-01", periods=2))
+    assert processes.gaussian(dated, 2).tolist() == [6, 4]
+
+
+def test_labelled_arguments_agree_with_each_other():
+    with pytest.raises(ValueError, match="another order"):
+        processes.gaussian([[2, 2]], {"A": 2, "B": 4}, sigma={"B": 2, "A": 1})
+    estimates = pd.DataFrame({"A": [1.0, 2]}, index=[1, 2])
+    with pytest.raises(ValueError, match="variance and estimate differ in their index"):
+        processes.gaussian_mixture(estimates, estimates[::-1], scale=1)

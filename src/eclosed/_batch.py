@@ -6,11 +6,12 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ._containers import Contents, is_lazy, unpack
+from ._containers import Contents, unpack
 from ._core import Cause, Fault, bindings
 from ._graph import Graph
 from ._inputs import FLOAT, Floats, as_floats, locator, packed
 from ._labels import match, to_caller_order, to_graph_order
+from ._optional import is_lazy
 from ._options import show
 
 # Fills a flat output from the flat values of whole families.
@@ -67,8 +68,8 @@ class Batch:
         index = [int(i) for i in np.unravel_index(fault.row, shape[:-1])]
         index.insert(self.contents.axis, column)
         names: Any = self.contents.labels
-        if self.graph is not None and self.positions is None:
-            names = self.graph._names if names is None or self.contents.numbered else names
+        if self.graph is not None and self.positions is None and not self.contents.named:
+            names = self.graph._names
         entry = locator(self.argument, names, self.contents.axis)(tuple(index))
         if np.isnan(fault.number):
             return (

@@ -2,14 +2,14 @@
 
 import sys
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ._inputs import as_floats, locator
 from ._names import Names
-from ._optional import is_a
+from ._optional import is_a, is_lazy
 from ._options import as_axis, show
 
 
@@ -21,15 +21,22 @@ class Contents:
     rebuild: Callable[[Any], Any]
     numbered: bool = False  # whether the labels are only pandas' default 0, 1, 2, ...
 
+    @property
+    def named(self) -> bool:
+        return self.labels is not None and not self.numbered
 
-def is_lazy(values: object) -> bool:
-    return is_a(values, "dask.array", "Array")
+    def foreign_to(self, names: Names) -> bool:
+        """Whether the caller has labels of their own, and none is among `names`."""
+        return self.named and all(names.find(label) < 0 for label in self.labels or ())
 
 
 def unpack(data: Any, argument: str, names: Names | None = None, axis: Any = -1) -> Contents:
     """`names` serve only to word errors about data that has no labels of its own."""
     if isinstance(data, Mapping):
         return _from_mapping(data, argument, axis)
+    if isinstance(data, tuple) and hasattr(data, "_asdict"):  # a named tuple
+        fields = _from_mapping(data._asdict(), argument, axis)
+        return replace(fields, rebuild=lambda result: type(data)(**fields.rebuild(result)))
     if is_a(data, "pandas", "Series", "DataFrame"):
         return _from_pandas(data, argument, axis)
     if is_a(data, "polars", "Series", "DataFrame"):

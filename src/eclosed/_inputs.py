@@ -2,13 +2,13 @@
 
 import math
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._optional import is_a
+from ._optional import computed, is_a, is_lazy
 from ._options import is_number, show
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -77,17 +77,22 @@ def as_floats(values: Any, locate: Locate) -> Floats:
 def _as_array(values: Any, locate: Locate) -> NDArray[Any]:
     if type(values) is np.ndarray:
         return values
+    values = computed(values)
     if is_a(values, "numpy.ma", "MaskedArray"):
         data = np.asarray(values.data)
         if data.dtype.kind not in "fiub":
             data = data.astype(object)
         return np.where(np.ma.getmaskarray(values), np.nan, data)
-    if isinstance(values, list | tuple):
+    if _holds_objects(values):
         values = _unmasked(values, locate)
     try:
         return np.asarray(values)
     except ValueError:
         raise ValueError(f"{locate(())} has rows of unequal length: {show(values)}") from None
+
+
+def _holds_objects(values: Any) -> bool:
+    return isinstance(values, Sequence) and not isinstance(values, str | bytes | memoryview | range)
 
 
 def _unmasked(items: Any, locate: Locate, depth: int = 0) -> Any:
@@ -96,15 +101,19 @@ def _unmasked(items: Any, locate: Locate, depth: int = 0) -> Any:
         return items
     plain = []
     for item in items:
-        if is_a(item, "pandas", "Series", "DataFrame") or is_a(item, "xarray", "DataArray"):
-            if item.ndim > 0:
-                raise TypeError(
-                    f"{locate(())} is a list of labelled rows, whose labels would be lost; "
-                    "make one DataFrame of them"
-                )
-        elif isinstance(item, list | tuple):
+        labelled = is_a(item, "pandas", "Series", "DataFrame") or is_a(item, "xarray", "DataArray")
+        if (
+            (labelled and item.ndim > 0)
+            or hasattr(item, "_asdict")
+            or hasattr(type(item), "columns")
+        ):
+            raise TypeError(
+                f"{locate(())} is a list of labelled rows, whose labels would be lost; "
+                "make one DataFrame of them"
+            )
+        if _holds_objects(item):
             item = _unmasked(item, locate, depth + 1)
-        elif is_a(item, "numpy.ma", "MaskedArray"):
+        elif is_a(item, "numpy.ma", "MaskedArray") or is_lazy(item):
             item = _as_array(item, locate)
         plain.append(item)
     return plain

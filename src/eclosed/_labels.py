@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ._containers import Contents, is_lazy, unpack
+from ._containers import Contents, unpack
 from ._inputs import Floats, Integers, packed
 from ._names import Names, listing, suggestion
+from ._optional import computed
 from ._options import show
 
 
@@ -67,7 +68,7 @@ def to_caller_order(values: Any, positions: Integers | None, axis: int = -1) -> 
 
 def unpack_vector(data: Any, argument: str, names: Names | None) -> Contents:
     """The contents of an argument that has one number for each hypothesis."""
-    contents = unpack(data.compute() if is_lazy(data) else data, argument, names)
+    contents = unpack(computed(data), argument, names)
     if contents.values.ndim != 1:
         raise ValueError(
             f"{argument} has shape {contents.values.shape}; "
@@ -96,13 +97,26 @@ def as_matrix(data: Any, argument: str, names: Names) -> Floats:
         )
     columns = unpack(data, argument, names, 1)
     row_order, column_order = match(rows, names, argument), match(columns, names, argument)
-    if column_order is not None and (rows.labels is None or rows.numbered):
+    if column_order is not None and not rows.named:
         raise ValueError(f"{argument} has its columns in another order, and no labels on its rows")
+    if row_order is None and rows.named and columns.named:  # even by position, they must agree
+        column_order = match(columns, own_names(rows, argument), argument)
     return np.asarray(to_graph_order(to_graph_order(rows.values, row_order, 0), column_order, 1))
+
+
+def adopt(names: Names, contents: Contents, argument: str) -> Names:
+    """The labels, in place of default names that they would otherwise match only by position."""
+    if (
+        names.given is None
+        and contents.foreign_to(names)
+        and len(contents.labels or ()) == len(names)
+    ):
+        return own_names(contents, argument)
+    return names
 
 
 def own_names(contents: Contents, argument: str) -> Names:
     """The caller's labels as names, or the default names where there are none."""
-    if contents.labels is None or contents.numbered:
+    if not contents.named:
         return Names(contents.values.shape[contents.axis])
     return Names.of(contents.labels, argument)

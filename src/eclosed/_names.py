@@ -3,7 +3,7 @@
 import difflib
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from functools import cached_property
 from itertools import islice
 from typing import Any
@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._optional import is_a
 from ._options import as_count, is_integer, show
 
 _DEFAULT_NAME = re.compile(r"H([1-9][0-9]{0,18})")
@@ -61,6 +62,18 @@ class Names:
             return cls(as_count(hypotheses, argument))
         if not np.iterable(hypotheses):
             raise TypeError(f"{argument} is {show(hypotheses)}; give a count or a list of names")
+        # These iterate like names, but their weights or their edges would be dropped.
+        if isinstance(hypotheses, Mapping) or is_a(hypotheses, "networkx", "Graph"):
+            raise TypeError(
+                f"{argument} is a {type(hypotheses).__name__}, not a count or a list of names; "
+                "to use its weights or edges, see Graph.from_edges, from_dict and from_networkx"
+            )
+        hypotheses = as_sequence(hypotheses, argument, "names")
+        for name in hypotheses:
+            if isinstance(name, float | np.floating):
+                raise TypeError(
+                    f"{argument} has {show(name)}; names go here, as strings, and weights next"
+                )
         return cls.of(hypotheses, argument)
 
     def __len__(self) -> int:

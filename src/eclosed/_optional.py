@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from types import ModuleType
+from typing import Any
 
 
 def is_a(value: object, module: str, *classes: str) -> bool:
@@ -13,6 +14,15 @@ def is_a(value: object, module: str, *classes: str) -> bool:
     return loaded is not None and isinstance(
         value, tuple(getattr(loaded, name, ()) for name in classes)
     )
+
+
+def is_lazy(values: object) -> bool:
+    return is_a(values, "dask.array", "Array")
+
+
+def computed(data: Any) -> Any:
+    """`data` itself, unless it is a Dask array or may hold one."""
+    return data.compute() if is_lazy(data) or is_a(data, "xarray", "DataArray") else data
 
 
 def require(module: str, purpose: str) -> ModuleType:

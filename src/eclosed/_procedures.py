@@ -6,13 +6,12 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 from ._batch import Batch, check_graph, check_out
-from ._containers import is_lazy
 from ._core import Fault, bindings
 from ._graph import Graph
 from ._inputs import FLOAT, Floats
 from ._labels import own_names, unpack_vector
 from ._names import Names
-from ._optional import progress_bar
+from ._optional import is_lazy, progress_bar
 from ._options import as_flag, as_level, as_nan_policy, as_workers, show
 from ._result import Result
 
@@ -179,7 +178,7 @@ def closed_test(
         graph = Graph._of(names, None, None)
     elif batch.positions is not None:
         names = Names.of(contents.labels, "evalues")
-    elif contents.labels is None or contents.numbered:
+    elif not contents.named:
         names = graph._names
     used = np.array(contents.values)
     if nan_policy == "zero":

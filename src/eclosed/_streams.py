@@ -1,12 +1,24 @@
 """The checks and bookkeeping that all the e-process constructions share."""
 
+from collections.abc import Mapping
 from typing import Any, Self
 
 import numpy as np
 
-from ._containers import is_lazy, unpack
+from ._containers import Contents, unpack
 from ._inputs import Floats, as_floats, locator, refuse_where
 from ._labels import match, own_names, to_graph_order
+from ._optional import computed, is_a
+
+
+def _times_of(data: Any) -> Any:
+    return data.index if is_a(data, "pandas", "Series", "DataFrame") else None
+
+
+def _names_streams(data: Any, contents: Contents | None) -> bool:
+    """Whether the labels of one-dimensional data are names, and not numbers or dates."""
+    labels = contents.labels if contents and contents.labels else []
+    return isinstance(data, Mapping) or not all(label.lstrip("-")[:1].isdigit() for label in labels)
 
 
 class Streams:
@@ -18,9 +30,20 @@ class Streams:
         if elementwise and not np.iterable(data):
             self.data = as_floats(data, locator(argument))
         else:
-            self._contents = unpack(data.compute() if is_lazy(data) else data, argument)
+            self._contents = unpack(computed(data), argument)
             self.data = np.asarray(self._contents.values)
         self._has_streams = self.data.ndim > 1 or elementwise  # else one stream, along time
+        self._names = (
+            own_names(self._contents, argument)
+            if self._contents and self._contents.named and self._has_streams
+            else None
+        )
+        self._times = _times_of(data)
+        if not self._has_streams and _names_streams(data, self._contents):
+            raise ValueError(
+                f"{argument} has one number for each label, and would be read as one stream over "
+                'time; shape it (time, n), as in {"A": [0.3], "B": [1.2]}'
+            )
         self._quiet = np.errstate(all="ignore")
         self.refuse(np.isinf(self.data), self.data, argument, "it must be finite, or NaN if unseen")
 
@@ -38,11 +61,7 @@ class Streams:
 
     def parameter(self, given: Any, argument: str, may_be_missing: bool = False) -> Floats:
         if np.iterable(given) and not isinstance(given, str):
-            contents = unpack(given, argument)
-            values = np.asarray(contents.values)
-            if self._contents and self._has_streams and contents.labels is not None:
-                names = own_names(self._contents, self._argument)
-                values = to_graph_order(values, match(contents, names, argument))
+            values = self._aligned(given, argument)
         else:
             values = as_floats(given, locator(argument))
         try:
@@ -57,6 +76,29 @@ class Streams:
         bad = np.isinf(values) if may_be_missing else ~np.isfinite(values)
         self.refuse(bad, values, argument, "it must be finite")
         return values
+
+    def _aligned(self, given: Any, argument: str) -> Floats:
+        """With its streams in the order of the data's."""
+        contents, times = unpack(computed(given), argument), _times_of(given)
+        by_time = self.data.ndim == contents.values.ndim == 2 or not self._has_streams
+        if (
+            by_time
+            and times is not None
+            and self._times is not None
+            and not times.equals(self._times)
+        ):
+            raise ValueError(f"{argument} and {self._argument} differ in their index")
+        if not (self._has_streams and contents.named):
+            return np.asarray(contents.values)
+        if self._names is None:
+            self._names = own_names(contents, argument)
+        positions = match(contents, self._names, argument)
+        if positions is not None and not (self._contents and self._contents.named):
+            raise ValueError(
+                f"{argument} has its labels in another order than an earlier parameter, and "
+                f"{self._argument} has none to settle it"
+            )
+        return np.asarray(to_graph_order(contents.values, positions))
 
     def positive(self, given: Any, argument: str, may_be_missing: bool = False) -> Floats:
         values = self.parameter(given, argument, may_be_missing)

@@ -72,7 +72,9 @@ def from_matrix(transitions: Any, names: Names) -> Edges:
 
 def from_list(edges: Any, names: Names) -> Edges:
     """From (source, target, weight), or (source, target) for an even share of what is left."""
-    if hasattr(edges, "keys") and not is_a(edges, "networkx.classes.reportviews", "OutEdgeView"):
+    if is_a(edges, "networkx.classes.reportviews", "OutEdgeView"):  # alone, it hides the weights
+        edges = [edge[: 2 if edge[2] is None else 3] for edge in edges(data="weight")]
+    if hasattr(edges, "keys"):
         raise TypeError(
             f"edges is a {type(edges).__name__}; it must be a list of (source, target, weight)"
         )

@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING, Any, Literal, NoReturn, Self, TypeAlias
 
 import numpy as np
 
+from .._containers import unpack
 from .._core import bindings
 from .._files import PathLike, reading, write_atomically
 from .._inputs import Bools, Floats
-from .._labels import as_vector, own_names, unpack_vector
+from .._labels import adopt, as_vector, own_names, unpack_vector
 from .._names import Names, listing
-from .._options import as_flag, show
+from .._optional import is_a
+from .._options import as_flag, is_integer, show
 from .._text import counted
 from . import _designs, _document, _edges, _exchange
 from ._analysis import analyse, check_size, warn_if_unreachable
@@ -38,7 +40,7 @@ class Graph:
     transitions : array_like, DataFrame or SciPy sparse matrix
         Entry ``[j, k]`` is the share of j's weight that passes to k. A row sums to at most 1.
     names : sequence of str, optional
-        The default is the labels of `weights`, or else ``H1``, ``H2``, ...
+        The default is the labels of `weights` or `transitions`, or else ``H1``, ``H2``, ...
 
     Examples
     --------
@@ -54,6 +56,11 @@ class Graph:
     def __init__(self, weights: Any, transitions: Any, names: Iterable[Any] | None = None) -> None:
         if names is None:
             known = own_names(unpack_vector(weights, "weights", None), "weights")
+            if is_a(transitions, "pandas", "DataFrame") or is_a(transitions, "polars", "DataFrame"):
+                for axis in (0, 1):
+                    known = adopt(
+                        known, unpack(transitions, "transitions", axis=axis), "transitions"
+                    )
         else:
             known = Names.of(names, "names")
             if (count := len(unpack_vector(weights, "weights", known).values)) != len(known):
@@ -324,6 +331,8 @@ def _named_weights(hypotheses: Any, weights: Any) -> tuple[Names, Floats]:
     names = check_size(Names.of_count_or_names(hypotheses))
     if weights is None:
         return names, _designs.even(len(names))
+    if is_integer(hypotheses):
+        names = adopt(names, unpack_vector(weights, "weights", names), "weights")
     return names, as_vector(weights, "weights", names)
 
 

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._containers import is_lazy, unpack
+from .._containers import unpack
 from .._inputs import Floats, Integers, locator, refuse_where
 from .._labels import match
 from .._names import Names
+from .._optional import computed
 
 
 @dataclass(frozen=True)
@@ -30,25 +31,20 @@ class Looks:
         log: bool,
         increments: bool,
     ) -> "Looks":
-        contents = unpack(given, "evalues", names)
-        values = np.asarray(contents.values, float) if is_lazy(given) else contents.values
+        contents = unpack(computed(given), "evalues", names)
+        values = contents.values
         if values.ndim > 2:
             raise ValueError(f"evalues has shape {values.shape}; it must be (n,) or (looks, n)")
 
         # Labels that are matched by position once are matched by name ever after, or a mapping
         # with its keys in another order would swap two streams.
-        foreign = (
-            names.given is None
-            and bool(contents.labels)
-            and not contents.numbered
-            and all(names.find(label) < 0 for label in contents.labels or ())
-        )
+        foreign = names.given is None and bool(contents.labels) and contents.foreign_to(names)
         known = Names(len(labels), labels) if foreign and labels else names
         positions = match(contents, known, "evalues", partial=isinstance(given, Mapping))
         if foreign and not labels:
             labels = tuple(contents.labels or ())
 
-        shown = names if contents.labels is None or contents.numbered else contents.labels
+        shown = contents.labels if contents.named else names
         locate = locator("evalues", shown, -1)
         rule = "for a stream with no new data, repeat its last value or leave it out of a mapping"
         if increments:

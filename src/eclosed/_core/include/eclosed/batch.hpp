@@ -31,26 +31,25 @@ inline Method method_for(const Plan& plan) {
   }
 }
 
-// Takes rows sixteen at a time, one family to a lane, if the graph allows. Returns how many it
-// took.
+// Takes rows sixteen at a time, one family to a lane, if the graph allows. Returns how many.
 template <class T>
 size_t adjust_in_lanes(const Plan& plan, const T* e, T* out, size_t rows, Context& context) {
   const size_t n = plan.size;
   const Method method = method_for(plan);
   rows -= rows % lane_count;
-  if (rows == 0 ||
-      !(method == Method::holm_small || (method == Method::sweep && !plan.itinerary.empty())))
-    return 0;
+  const bool planned = method == Method::sweep && !plan.itinerary.empty();
+  if (rows == 0 || (!planned && method != Method::holm_small)) return 0;
   Scratch scratch(context.memory);
-  Lanes<T>* columns = scratch.take<Lanes<T>>(3 * n);
-  Lanes<T>*adjusted = columns + n, *spare = adjusted + n;
+  auto* columns = scratch.take<Lanes<T>>(n);
+  auto* adjusted = scratch.take<Lanes<T>>(n);
+  auto* spare = scratch.take<Lanes<T>>(n);
   for (size_t at = 0; at < rows * n; at += lane_count * n) {
     for (size_t j = 0; j < n; ++j) {
       columns[j] = gather(e + at + j, n);
       ECLOSED_PREFETCH(out + at + j * lane_count);
       ECLOSED_PREFETCH(out + at + j * lane_count + lane_count / 2);
     }
-    if (method == Method::sweep) {
+    if (planned) {
       sweep_families(plan, columns, adjusted, spare);
     } else {
       holm_small(columns, adjusted, spare, n, T(plan.network.total_weight));

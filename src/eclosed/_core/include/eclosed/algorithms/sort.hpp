@@ -31,7 +31,7 @@ ECLOSED_INLINE std::int64_t radix(double x) { return ordinal(x); }
 inline std::int64_t radix(Wide x) {
   const double octaves = static_cast<double>(bits_of(x.mantissa) >> 12) * 0x1p-40 - 1023;
   const double log2 = std::fabs(x.scale) < 0x1p40 ? 512 * x.scale + octaves : 512 * x.scale;
-  // Whole octaves for a while, as in a double, and then ever coarser ones.
+  // Evenly spaced in the logarithm near 1, and more coarsely far away.
   const std::int64_t size = (ordinal(std::fabs(log2) + 4096) - ordinal(4096.0)) / 2;
   return log2 < 0 ? -size : size;
 }
@@ -107,8 +107,7 @@ class Deal {
     });
   }
 
-  // Sorts what was dealt into `to`, which may be `dealt`. `spare` has room for n items, and is
-  // `dealt` only if that may be overwritten.
+  // Sorts what was dealt into `to`. `spare` has room for n items; either of the two may be `dealt`.
   void finish(const Item* dealt, Item* to, Item* spare) const {
     if (largest_ <= few_items) return insertion_sort(dealt, to, n_, context_);
     const size_t count = buckets_.count();
