@@ -76,7 +76,7 @@ def report(
     print("| --- |" + " --- |" * len(values))
     plt.style.use("tableau-colorblind10")
     figure, axes = plt.subplots(
-        1, len(panels), figsize=(4.2 * len(panels), 3.2), layout="constrained", squeeze=False
+        1, len(panels), figsize=(4.2 * len(panels), 3.6), layout="constrained", squeeze=False
     )
     for ax, (quantity, table) in zip(axes[0], panels.items(), strict=True):
         for (label, row), marker in zip(table.items(), "os^vDx", strict=False):
@@ -84,6 +84,6 @@ def report(
             means, errors = [e.mean for e in row], [2 * e.error for e in row]
             ax.errorbar(values, means, errors, marker=marker, markersize=4, capsize=2, label=label)
         ax.set(xlabel=setting, ylabel=quantity)
-        ax.legend(frameon=False, fontsize="small")
+        ax.legend(frameon=False, fontsize="small", ncols=2, loc="lower left", bbox_to_anchor=(0, 1))
     figure.savefig(settings.figures / f"{name}.png", dpi=100)
     plt.close(figure)

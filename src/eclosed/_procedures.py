@@ -57,7 +57,7 @@ def adjust(
 
     Returns
     -------
-    adjusted
+    adjusted : array or container
         In the shape, order and container of `evalues`.
 
     Examples
@@ -112,7 +112,7 @@ def reject(
 
     Returns
     -------
-    rejected
+    rejected : array or container
         Booleans, in the shape, order and container of `evalues`.
 
     Examples

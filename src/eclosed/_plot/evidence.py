@@ -24,7 +24,7 @@ _VIEW = 12  # powers of ten on each side of the threshold, past which nothing mo
 
 
 class _Scale:
-    """The range in view. Values beyond it are drawn at its ends."""
+    """The range in view. Values beyond it are drawn at its ends, or `overshoot` past them."""
 
     def __init__(self, axis: Axis, logs: Floats, threshold_log: float) -> None:
         self.bar = threshold_log / math.log(10)
@@ -37,6 +37,10 @@ class _Scale:
         axis.set_major_formatter(
             FuncFormatter(lambda p, _: f"{10**p:g}" if abs(p) < 4 else f"$10^{{{p:.0f}}}$")
         )
+
+    def limits(self) -> tuple[float, float]:
+        margin = (self.high - self.low) / 25
+        return self.low - margin, self.high + margin
 
     def place(self, logs: Floats, overshoot: float = 0) -> Floats:
         return np.clip(logs / math.log(10), self.low - overshoot, self.high + overshoot)
@@ -76,7 +80,7 @@ def draw_result(result: "Result", ax: Axes | None) -> Axes:
         if math.isnan(raw[row]):
             ax.text(scale.low, row, "omitted", va="center", size="small", color=GREY)
     ax.set_yticks(y, [short_name(result._names[j], 30) for j in rows], **LITERAL)
-    ax.set(ylim=(max(len(rows), 1) - 0.4, -0.8), xlabel="evidence")
+    ax.set(ylim=(max(len(rows), 1) - 0.4, -0.8), xlabel="evidence", xlim=scale.limits())
 
     total = len(result.rejected)
     title = (
@@ -95,7 +99,9 @@ def draw_monitor(monitor: "Monitor", looks: Any, logs: Floats, ax: Axes | None) 
     scale = _Scale(ax.yaxis, logs[:, strongest], math.log(monitor.threshold))
     entries: list[tuple[Any, str]] = []
     for index, j in enumerate(named):
-        (line,) = ax.plot(looks, scale.place(logs[:, j], _VIEW), linewidth=1.5, **line_style(index))
+        (line,) = ax.plot(
+            looks, scale.place(logs[:, j], overshoot=_VIEW), linewidth=1.5, **line_style(index)
+        )
         label = short_name(monitor.graph._names[j], 30)
         if look := int(monitor.rejected_at[j]):
             ax.plot(look, scale.bar, "o", color=line.get_color(), markersize=6, zorder=3)
@@ -103,14 +109,15 @@ def draw_monitor(monitor: "Monitor", looks: Any, logs: Floats, ax: Axes | None) 
         entries.append((line, label))
     if others := strongest[_MAX_NAMED_LINES:]:
         lines = ax.plot(
-            looks, scale.place(logs[:, others], _VIEW), color=GREY, linewidth=0.4, zorder=1
+            looks,
+            scale.place(logs[:, others], overshoot=_VIEW),
+            color=GREY,
+            linewidth=0.4,
+            zorder=1,
         )
         entries.append((lines[0], f"the next {len(others)}"))
     bar = ax.axhline(scale.bar, color=INK, linewidth=0.8, zorder=0)
     entries.append((bar, f"threshold {number_text(monitor.threshold)}"))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    margin = (scale.high - scale.low) / 30  # a line that leaves the view runs off its edge
-    ax.set(
-        xlabel="look", ylabel="adjusted evidence", ylim=(scale.low - margin, scale.high + margin)
-    )
+    ax.set(xlabel="look", ylabel="adjusted evidence", ylim=scale.limits())
     return finish(ax, entries, f"{monitor.guarantee} at alpha = {monitor.alpha:g}")

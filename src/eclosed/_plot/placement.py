@@ -23,7 +23,7 @@ def on_circle(n: int, width: float) -> Floats:
 
 def place_nodes(kind: str, weights: Floats, edges: Any, width: float) -> Floats:
     n = len(weights)
-    if kind == "ring":
+    if kind == "ring" and (weights.all() or n > _CHAIN_ROW):
         return on_circle(n, width + 0.7)[np.argsort(csgraph.depth_first_order(edges, 0)[0])]
     layer = _layers(weights, edges)
     if kind == "chain":  # left to right, and back again on the next row
