@@ -37,6 +37,11 @@ def test_kind(graph, kind):
     assert graph.kind == kind
 
 
+def test_transitions_suit_every_scipy():
+    edges = Graph.factorial(2).transitions
+    assert edges.indices.dtype == edges.indptr.dtype == np.int32
+
+
 def test_factorial():
     graph = Graph.factorial(["x", "y", "z"], order=2, budget="equal")
     assert graph.names == ("x", "y", "z", "x:y", "x:z", "y:z")

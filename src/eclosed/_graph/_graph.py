@@ -207,7 +207,9 @@ class Graph:
         from scipy.sparse import csr_array
 
         edges = self._listed_edges()
-        return csr_array((edges.data, edges.indices, edges.indptr), shape=(len(self), len(self)))
+        # Every index fits in 32 bits, and older SciPy's graph routines take nothing wider.
+        indices, indptr = edges.indices.astype(np.int32), edges.indptr.astype(np.int32)
+        return csr_array((edges.data, indices, indptr), shape=(len(self), len(self)))
 
     @property
     def kind(self) -> str:
