@@ -70,10 +70,15 @@ def from_matrix(transitions: Any, names: Names) -> Edges:
     return Edges(indptr, indices, packed(shares))
 
 
+def with_weights(view: Any) -> list[tuple[Any, ...]]:
+    """A networkx edge view as a list. Iterating the view itself would hide the weights."""
+    return [edge[:2] if edge[2] is None else edge for edge in view(data="weight")]
+
+
 def from_list(edges: Any, names: Names) -> Edges:
     """From (source, target, weight), or (source, target) for an even share of what is left."""
-    if is_a(edges, "networkx.classes.reportviews", "OutEdgeView"):  # alone, it hides the weights
-        edges = [edge[: 2 if edge[2] is None else 3] for edge in edges(data="weight")]
+    if is_a(edges, "networkx.classes.reportviews", "OutEdgeView"):
+        edges = with_weights(edges)
     if hasattr(edges, "keys"):
         raise TypeError(
             f"edges is a {type(edges).__name__}; it must be a list of (source, target, weight)"

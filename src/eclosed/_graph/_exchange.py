@@ -9,7 +9,7 @@ from .._names import Names
 from .._optional import is_a, require
 from .._options import as_real, show
 from .._text import TINY_EDGE, printable, share_text
-from ._edges import Edges, from_list
+from ._edges import Edges, from_list, with_weights
 
 
 def to_networkx(edges: Edges, names: Names, weights: Floats) -> Any:
@@ -29,10 +29,7 @@ def from_networkx(digraph: Any) -> tuple[Names, Floats, Edges]:
         if weight is None:
             raise ValueError(f'digraph has no "weight" on node {show(node)}; give it one, even 0')
         weights.append(as_real(weight, f"the weight of node {show(node)}"))
-    edges = [
-        (str(source), str(target)) if share is None else (str(source), str(target), share)
-        for source, target, share in digraph.edges(data="weight")
-    ]
+    edges = [(str(j), str(k), *share) for j, k, *share in with_weights(digraph.edges)]
     return names, np.array(weights, dtype=float), from_list(edges, names)
 
 

@@ -16,9 +16,7 @@ from .._optional import computed
 class Looks:
     values: Floats  # a row for each look, and a column for each stream that was given
     positions: Integers | None  # of those streams in the graph
-    labels: (
-        tuple[str, ...] | None
-    )  # to remember, if these or earlier ones stood in for default names
+    labels: tuple[str, ...] | None  # to remember, if they stand in for default names
     log: bool
     increments: bool
 
