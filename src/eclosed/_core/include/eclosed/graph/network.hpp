@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "../numbers/elementary.hpp"
 #include "../numbers/sum.hpp"
 #include "../runtime/context.hpp"
 #include "../runtime/error.hpp"
@@ -27,6 +28,15 @@ struct Rows {
   void end_row() { start.push_back(static_cast<Index>(node.size())); }
 };
 
+// How far above 1 rounding can have put a sum of shares. Shares whose low bits are all zero came
+// from half or single precision, whose rounding is coarser.
+inline double rounding_allowance(const double* shares, size_t n) {
+  std::uint64_t bits = 0;
+  for (size_t i = 0; i < n; ++i) bits |= bits_of(shares[i]);
+  const auto fits_in = [bits](int significant_bits) { return bits << (11 + significant_bits) == 0; };
+  return fits_in(11) ? 0x1p-10 : fits_in(24) ? 0x1p-21 : 1e-8;
+}
+
 // Scales shares that were meant to add up to 1, and returns what they leave over: 0 if they were,
 // and a negative number if they add up to too much. Scaled shares are left alone a second time, so
 // a graph survives saving and loading bit for bit.
@@ -35,7 +45,9 @@ inline double settle_shares(double* shares, size_t n) {
   for (size_t i = 0; i < n; ++i) sum.add(shares[i]);
   if (!std::isfinite(sum.high)) return -infinity;
   const double total = sum.value();
-  if (total < 1 - 1e-14 || total > 1 + 1e-8) return Sum<double>{1, 0}.minus(sum);
+  if (total < 1 - 1e-14 || total > 1 + rounding_allowance(shares, n)) {
+    return Sum<double>{1, 0}.minus(sum);
+  }
   if (std::fabs(total - 1) > 0x1p-52 || std::find(shares, shares + n, total) != shares + n) {
     for (size_t i = 0; i < n; ++i) shares[i] /= total;
   }
