@@ -1,9 +1,12 @@
 import json
 import os
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 import pytest
+
+import eclosed as ec
 
 os.environ["MPLBACKEND"] = "agg"
 
@@ -13,6 +16,19 @@ ROOT = Path(__file__).resolve().parent.parent
 @pytest.fixture
 def rng():
     return np.random.default_rng(20)
+
+
+@pytest.fixture
+def warns(request):
+    """Expects one InputWarning, which points at a line of the test's own file."""
+
+    @contextmanager
+    def expect(message):
+        with pytest.warns(ec.InputWarning, match=message) as caught:
+            yield
+        assert [warning.filename for warning in caught] == [str(request.path)]
+
+    return expect
 
 
 @pytest.fixture

@@ -10,9 +10,11 @@ from ._procedures import adjust, adjust_pvalues, closed_test, reject
 from ._result import Result
 from ._simulate import simulate
 from ._simulation import Simulation
+from ._warnings import InputWarning
 
 __all__ = [
     "Graph",
+    "InputWarning",
     "Monitor",
     "Result",
     "Simulation",
