@@ -17,7 +17,9 @@ from families import small_cases, typical_evalues
 def test_holm_matches_statsmodels(n, rng):
     p = np.round(rng.random((3, n)) ** 6, 7)
     np.testing.assert_allclose(
-        ec.adjust_pvalues(p), [multipletests(row, method="holm")[1] for row in p], rtol=1e-13
+        ec.adjust_pvalues(p, axis=1),
+        [multipletests(row, method="holm")[1] for row in p],
+        rtol=1e-13,
     )
 
 

@@ -74,8 +74,10 @@ def test_position_serves_only_where_nothing_matches():
     assert ec.adjust(pd.Series([30, 10, 100]), GRAPH).tolist() == [30, 10, 10]
     assert ec.closed_test(pd.Series([30, 10, 100]), GRAPH).names == GRAPH.names
     unnamed = ec.Graph.fixed_sequence(3)
-    assert list(ec.adjust(GIVEN, unnamed).values()) == [100, 30, 10]
-    assert ec.closed_test(GIVEN, unnamed).explain("first").evalue == 30
+    with pytest.warns(ec.InputWarning, match="labels are ignored"):
+        assert list(ec.adjust(GIVEN, unnamed).values()) == [100, 30, 10]
+    with pytest.warns(ec.InputWarning, match="labels are ignored"):
+        assert ec.closed_test(GIVEN, unnamed).explain("first").evalue == 30
     assert ec.adjust({"H2": 50, "H1": 5, "H3": 9}, unnamed) == {"H2": 5, "H1": 5, "H3": 5}
 
 
@@ -141,9 +143,13 @@ def test_labels_given_to_a_graph_become_its_names():
     frame = pd.DataFrame({"A": [0, 0, 0], "C": [0, 0, 0], "B": [1, 0, 0]}, index=["A", "B", "C"])
     meant = ec.Graph.from_edges({"A": 0.5, "C": 0.25, "B": 0.25}, [("A", "B")])
     assert ec.Graph(pd.Series(meant.weights, meant.names), frame) == meant
-    for names in (None, ["H1", "H2", "H3"]):
-        graph = ec.Graph([0.5, 0.25, 0.25], frame, names)
-        assert graph.names == tuple(names or "ABC")
+    with pytest.warns(ec.InputWarning, match="labels are ignored"):
+        renamed = ec.Graph([0.5, 0.25, 0.25], frame, ["H1", "H2", "H3"])
+    for graph, names in [
+        (ec.Graph([0.5, 0.25, 0.25], frame), "ABC"),
+        (renamed, ["H1", "H2", "H3"]),
+    ]:
+        assert graph.names == tuple(names)
         assert graph.transitions.toarray()[0].tolist() == [0, 1, 0]
 
 

@@ -16,6 +16,8 @@ TABLE = [
     (1000, 0.0915087343, 0.0335937127),
     (10**6, 0.2001848020, 0.0272564640),
 ]
+pytestmark = pytest.mark.filterwarnings("ignore:alpha is 0.99:eclosed.InputWarning")
+
 LEVELS = [1e-300, 1e-14, 1e-9, 1e-4, 0.01, 0.011, 0.05, 0.3, 0.7, 0.99, 1 - 1e-9, 1]
 
 

@@ -1,18 +1,21 @@
 """A batch of families on its way to the core and back: labels, axes, layout and error messages."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._containers import Contents, unpack
+from ._containers import unpack
+from ._contents import Contents
 from ._core import Cause, Fault, bindings
 from ._graph import Graph
-from ._inputs import FLOAT, Floats, as_floats, locator, packed
+from ._inputs import FLOAT, Floats, Integers, as_floats, locator, packed
 from ._labels import match, to_caller_order, to_graph_order
-from ._optional import is_lazy
+from ._optional import is_a, is_lazy
 from ._options import show
+from ._warnings import warn_about_input
 
 # Fills a flat output from the flat values of whole families.
 Kernel: TypeAlias = Callable[["bindings.Plan", Floats, NDArray[Any]], None]
@@ -23,26 +26,57 @@ def check_graph(graph: Any) -> None:
         raise TypeError(f"graph is {show(graph)}; it must be an eclosed.Graph, or None for e-Holm")
 
 
-class Batch:
-    """The caller's values, matched to a graph."""
+def unpack_families(data: Any, graph: Any, axis: Any, argument: str) -> Contents:
+    """The contents of a verb's first argument."""
+    check_graph(graph)
+    contents = unpack(data, argument, None if graph is None else graph._names, axis)
+    if graph is None and axis == -1:
+        _warn_if_family_is_a_column(data, contents, argument)
+    return contents
 
-    def __init__(self, contents: Contents, graph: Graph | None, argument: str) -> None:
-        self.contents = contents
-        self.graph = graph
-        self.argument = argument
-        self.positions = None if graph is None else match(contents, graph._names, argument)
+
+def _warn_if_family_is_a_column(data: Any, contents: Contents, argument: str) -> None:
+    """The default axis makes each row a family, which is seldom meant of a column or a group."""
+    shape = contents.values.shape
+    if len(shape) < 2 or np.prod(shape[:-1]) <= 1:
+        return
+    if shape[-1] == 1:
+        warn_about_input(
+            f"{argument} has shape {shape}, so each row is read as a family of one and nothing is "
+            "corrected; if the column is one family, pass the column alone, or a table with "
+            f"axis={len(shape) - 2}. To confirm families of one, pass axis={len(shape) - 1}"
+        )
+    elif is_a(data, "pandas", "DataFrame") and "name" in vars(data):  # as pandas marks a group
+        warn_about_input(
+            f"{argument} is one group of a pandas group-by, and each of its rows is read as a "
+            "family; pass axis=0 if each column of the group is a family, or axis=1 to confirm"
+        )
+
+
+@dataclass(frozen=True)
+class Batch:
+    """How the caller's values line up with a graph. It holds no values, so Dask can send it."""
+
+    graph: Graph | None
+    argument: str
+    axis: int
+    positions: Integers | None  # of the caller's hypotheses in the graph
+    names: Any  # of the caller's hypotheses, for messages
 
     @classmethod
-    def of(cls, data: Any, graph: Any, axis: Any, argument: str) -> "Batch":
-        check_graph(graph)
-        names = None if graph is None else graph._names
-        return cls(unpack(data, argument, names, axis), graph, argument)
+    def of(cls, contents: Contents, graph: Graph | None, argument: str) -> "Batch":
+        positions, names = None, contents.hypotheses.keys
+        if graph is not None:
+            positions = match(contents, graph._names, argument, order_matters=graph._order_matters)
+            if positions is None and not contents.named:
+                names = graph._names
+        return cls(graph, argument, contents.axis, positions, names)
 
-    def run(self, kernel: Kernel, dtype: type, out: Any = None) -> Any:
-        """The kernel's output, shaped and ordered like the caller's values."""
-        values, axis = self.contents.values, self.contents.axis
+    def run(self, values: Any, kernel: Kernel, dtype: type, out: Any = None) -> Any:
+        """The kernel's output, shaped and ordered like `values`."""
         if is_lazy(values):
-            return self._run_lazily(kernel, dtype)
+            return self._run_lazily(values, kernel, dtype)
+        axis = self.axis
         ordered = packed(to_graph_order(np.moveaxis(values, axis, -1), self.positions))
         direct = self.positions is None and axis == values.ndim - 1 and _can_fill(out, ordered)
         result = out if direct else np.empty(ordered.shape, dtype)
@@ -66,11 +100,8 @@ class Batch:
         if self.positions is not None:
             column = self.positions.tolist().index(column)
         index = [int(i) for i in np.unravel_index(fault.row, shape[:-1])]
-        index.insert(self.contents.axis, column)
-        names: Any = self.contents.labels
-        if self.graph is not None and self.positions is None and not self.contents.named:
-            names = self.graph._names
-        entry = locator(self.argument, names, self.contents.axis)(tuple(index))
+        index.insert(self.axis, column)
+        entry = locator(self.argument, self.names, self.axis)(tuple(index))
         if np.isnan(fault.number):
             return (
                 f'{entry} is NaN; pass nan_policy="zero" to keep it with no evidence, which is '
@@ -83,38 +114,28 @@ class Batch:
             f"{entry} is {fault.number!r}; an e-value cannot be negative (for logs, use log=True)"
         )
 
-    def _run_lazily(self, kernel: Kernel, dtype: type) -> Any:
-        values, axis = self.contents.values, self.contents.axis
+    def _run_lazily(self, values: Any, kernel: Kernel, dtype: type) -> Any:
         if values.dtype.kind not in "fiubO":
             raise TypeError(f"{self.argument} holds {values.dtype}; it must hold real numbers")
-        if values.numblocks[axis] > 1:
-            values = self._in_whole_families(values, axis)
-        task = _BlockTask(self, kernel, dtype)
-        return values.map_blocks(task, dtype=dtype, meta=np.empty((0,) * values.ndim, dtype))
+        if values.numblocks[self.axis] > 1:
+            values = self._in_whole_families(values)
+        blocks = replace(self, argument=f"a block of {self.argument}")
 
-    def _in_whole_families(self, values: Any, axis: int) -> Any:
-        if np.isnan(values.shape[axis]):
+        def run_block(block: Any) -> Any:
+            floats = as_floats(block, locator(blocks.argument, blocks.names, blocks.axis))
+            return blocks.run(floats, kernel, dtype)
+
+        return values.map_blocks(run_block, dtype=dtype, meta=np.empty((0,) * values.ndim, dtype))
+
+    def _in_whole_families(self, values: Any) -> Any:
+        if np.isnan(values.shape[self.axis]):
             raise ValueError(
                 f"{self.argument} has unknown chunk sizes; call compute_chunk_sizes() first"
             )
         chunks: dict[int, Any] = {}
         if values.size > 0 and values.dtype.kind != "O":  # else Dask cannot size the blocks
             chunks = dict.fromkeys(range(values.ndim), "auto")
-        return values.rechunk(chunks | {axis: -1})
-
-
-class _BlockTask:
-    """Runs a kernel on one block of a Dask array. It travels to the workers without the array."""
-
-    def __init__(self, batch: Batch, kernel: Kernel, dtype: type) -> None:
-        self.graph, self.axis, self.labels = batch.graph, batch.contents.axis, batch.contents.labels
-        self.argument = f"a block of {batch.argument}"
-        self.kernel, self.dtype = kernel, dtype
-
-    def __call__(self, block: Any) -> Any:
-        values = as_floats(block, locator(self.argument, self.labels, self.axis))
-        contents = Contents(values, self.axis, self.labels, lambda result: result)
-        return Batch(contents, self.graph, self.argument).run(self.kernel, self.dtype)
+        return values.rechunk(chunks | {self.axis: -1})
 
 
 def _can_fill(out: Any, values: Floats) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence, ValuesView
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -78,6 +78,10 @@ def _as_array(values: Any, locate: Locate) -> NDArray[Any]:
     if type(values) is np.ndarray:
         return values
     values = computed(values)
+    if isinstance(values, ValuesView | Iterator):
+        values = list(values)
+    if _is_column(values):
+        return plain_column(values)
     if is_a(values, "numpy.ma", "MaskedArray"):
         data = np.asarray(values.data)
         if data.dtype.kind not in "fiub":
@@ -91,29 +95,59 @@ def _as_array(values: Any, locate: Locate) -> NDArray[Any]:
         raise ValueError(f"{locate(())} has rows of unequal length: {show(values)}") from None
 
 
+def _is_column(values: Any) -> bool:
+    return (
+        is_a(values, "pandas", "Series", "Index", "Categorical")
+        or is_a(values, "polars", "Series")
+        or is_a(values, "pyarrow", "Array", "ChunkedArray")
+    )
+
+
+def plain_column(column: Any) -> NDArray[Any]:
+    """A pandas, polars or Arrow column as a NumPy array, with NaN or None where it is missing."""
+    if is_a(column, "polars", "Series"):
+        wide_integers = column.dtype.is_integer()  # NumPy has no type for those of 128 bits
+        return np.asarray((column.cast(float) if wide_integers else column).to_numpy())
+    if hasattr(getattr(column, "type", None), "index_type"):  # Arrow's categorical type
+        return np.asarray(column.cast(column.type.value_type))
+    dtype = getattr(column, "dtype", None)
+    if dtype is not None and not isinstance(dtype, np.dtype):  # one of pandas' own types
+        if dtype.kind in "fiub":
+            return np.asarray(column.astype("Float64").to_numpy(FLOAT, na_value=np.nan))
+        return np.asarray(column.astype(object))
+    return np.asarray(column)
+
+
+def has_labels(data: Any) -> bool:
+    """Whether `data` is a container whose labels NumPy would drop."""
+    if is_a(data, "xarray", "DataArray"):
+        return bool(data.ndim > 0)
+    if is_a(data, "polars", "Series"):
+        return hasattr(data.dtype, "fields")  # a struct
+    return (
+        is_a(data, "pandas", "Series") or hasattr(data, "_asdict") or hasattr(type(data), "columns")
+    )
+
+
 def _holds_objects(values: Any) -> bool:
-    return isinstance(values, Sequence) and not isinstance(values, str | bytes | memoryview | range)
+    flat = isinstance(values, str | bytes | memoryview | range)
+    return isinstance(values, Sequence | ValuesView) and not flat
 
 
 def _unmasked(items: Any, locate: Locate, depth: int = 0) -> Any:
     """NumPy would silently drop the masks and the labels of arrays inside a list."""
     if depth > 32 or set(map(type, items)) <= {float, int, np.float64}:
-        return items
+        return list(items) if isinstance(items, ValuesView) else items
     plain = []
     for item in items:
-        labelled = is_a(item, "pandas", "Series", "DataFrame") or is_a(item, "xarray", "DataArray")
-        if (
-            (labelled and item.ndim > 0)
-            or hasattr(item, "_asdict")
-            or hasattr(type(item), "columns")
-        ):
+        if has_labels(item):
             raise TypeError(
                 f"{locate(())} is a list of labelled rows, whose labels would be lost; "
                 "make one DataFrame of them"
             )
         if _holds_objects(item):
             item = _unmasked(item, locate, depth + 1)
-        elif is_a(item, "numpy.ma", "MaskedArray") or is_lazy(item):
+        elif is_a(item, "numpy.ma", "MaskedArray") or is_lazy(item) or _is_column(item):
             item = _as_array(item, locate)
         plain.append(item)
     return plain

@@ -10,8 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from ._warnings import warn_about_input
+
 NAN_POLICIES = {"raise": 0, "omit": 1, "zero": 2}  # the core's numbers for them
 MAX_WORKERS = 1024
+_CONFIDENCE_LEVELS = {0.8, 0.85, 0.9, 0.95, 0.975, 0.98, 0.99, 0.995, 0.999, 0.9999}
 
 _brief = reprlib.Repr()
 _brief.maxstring = _brief.maxother = 80
@@ -53,6 +56,18 @@ def as_level(value: Any, argument: str = "alpha") -> float:
     if not 0 < level <= 1:
         raise ValueError(f"{argument} is {show(value)}; it must be above 0 and at most 1")
     return level
+
+
+def as_alpha(value: Any) -> float:
+    """The level of a test, as the caller typed it."""
+    alpha = as_level(value)
+    if alpha >= 0.8 and round(alpha, 6) in _CONFIDENCE_LEVELS:
+        warn_about_input(
+            f"alpha is {alpha:g}, which allows a false rejection {100 * alpha:g}% of the time; for "
+            f"{100 * alpha:g}% confidence, pass alpha={1 - round(alpha, 6):.6g}. If you do mean "
+            "it, filter out this InputWarning"
+        )
+    return alpha
 
 
 def as_count(value: Any, argument: str, least: int = 0) -> int:

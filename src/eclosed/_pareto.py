@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ._options import as_count, as_level, show
+from ._options import as_alpha, as_count, as_level, show
 
 MAX_K = 10**15
 _NODES = 400
@@ -38,9 +38,13 @@ def pareto_level(k: int, alpha: float) -> float:
     >>> round(ec.pareto_level(20, 0.05), 6)
     0.039174
     """
+    return level_for(_as_k(k), as_alpha(alpha))
+
+
+def level_for(k: int, alpha: float) -> float:
+    """`pareto_level`, for arguments that have been checked."""
     from scipy.optimize import brentq
 
-    k, alpha = _as_k(k), as_level(alpha)
     if k == 1 or alpha == 1 or alpha < _NEGLIGIBLE:
         return alpha
 

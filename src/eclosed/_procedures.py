@@ -5,14 +5,14 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from ._batch import Batch, check_graph, check_out
+from ._batch import Batch, check_graph, check_out, unpack_families
 from ._core import Fault, bindings
 from ._graph import Graph
 from ._inputs import FLOAT, Floats
 from ._labels import own_names, unpack_vector
 from ._names import Names
 from ._optional import is_lazy, progress_bar
-from ._options import as_flag, as_level, as_nan_policy, as_workers, show
+from ._options import as_alpha, as_flag, as_nan_policy, as_workers, show
 from ._result import Result
 
 NanPolicy: TypeAlias = Literal["raise", "omit", "zero"]
@@ -41,7 +41,8 @@ def adjust(
     graph : Graph, optional
         The priorities. The default is e-Holm with equal weights.
     axis : int
-        Where the hypotheses run. Every other axis is a batch of separate families.
+        Where the hypotheses run. Every other axis is a batch of separate families, so by default
+        each row of a table is a family. Pass ``axis=0`` if each column is one.
     log : bool
         Whether the input and the output are natural logs.
     nan_policy : {"raise", "omit", "zero"}
@@ -77,11 +78,12 @@ def adjust(
         else:
             return adjusted
 
-    batch = Batch.of(evalues, graph, axis, "evalues")
+    contents = unpack_families(evalues, graph, axis, "evalues")
+    batch = Batch.of(contents, graph, "evalues")
     if out is not None:
-        check_out(out, batch.contents.values)
-    adjusted = _run(batch, "adjust", (log, policy, workers), progress, float, out)
-    return out if out is not None else batch.contents.rebuild(adjusted)
+        check_out(out, contents.values)
+    adjusted = _run(batch, contents.values, "adjust", (log, policy, workers), progress, float, out)
+    return out if out is not None else contents.rebuild(adjusted)
 
 
 def reject(
@@ -121,7 +123,7 @@ def reject(
     array([ True, False, False])
     """
     log, policy, workers = as_flag(log, "log"), as_nan_policy(nan_policy), as_workers(workers)
-    alpha = as_level(alpha)
+    alpha = as_alpha(alpha)
     if randomize is not None and not isinstance(randomize, np.random.Generator):
         raise TypeError(
             f"randomize is {show(randomize)}; it must be a numpy.random.Generator, such as "
@@ -136,15 +138,16 @@ def reject(
         else:
             return rejected
 
-    batch = Batch.of(evalues, graph, axis, "evalues")
+    contents = unpack_families(evalues, graph, axis, "evalues")
+    batch, options = Batch.of(contents, graph, "evalues"), (log, policy, workers)
     if randomize is None:
-        rejected = _run(batch, "reject", (log, policy, workers), progress, bool, None, alpha)
+        rejected = _run(batch, contents.values, "reject", options, progress, bool, None, alpha)
     else:
-        adjusted = _run(batch, "adjust", (log, policy, workers), progress, float)
-        uniform = 1 - _draw_for_each_family(randomize, adjusted, batch.contents.axis)
+        adjusted = _run(batch, contents.values, "adjust", options, progress, float)
+        uniform = 1 - _draw_for_each_family(randomize, adjusted, contents.axis)
         bar = bindings.threshold(alpha, log)
         rejected = adjusted >= (bar + np.log(uniform) if log else bar * uniform)
-    return batch.contents.rebuild(rejected)
+    return contents.rebuild(rejected)
 
 
 def closed_test(
@@ -167,12 +170,12 @@ def closed_test(
     >>> result.explain("clicks").members
     ('clicks', 'returns')
     """
-    log, policy, alpha = as_flag(log, "log"), as_nan_policy(nan_policy), as_level(alpha)
+    log, policy, alpha = as_flag(log, "log"), as_nan_policy(nan_policy), as_alpha(alpha)
     check_graph(graph)
     contents = unpack_vector(evalues, "evalues", None if graph is None else graph._names)
     names = own_names(contents, "evalues")
-    batch = Batch(contents, graph, "evalues")
-    adjusted = _run(batch, "adjust", (log, policy, 1), False, float)
+    batch = Batch.of(contents, graph, "evalues")
+    adjusted = _run(batch, contents.values, "adjust", (log, policy, 1), False, float)
 
     if graph is None:
         graph = Graph._of(names, None, None)
@@ -183,7 +186,8 @@ def closed_test(
     used = np.array(contents.values)
     if nan_policy == "zero":
         used[np.isnan(used)] = -np.inf if log else 0
-    return Result(graph, names, batch.positions, used, adjusted, alpha, log)
+    keys = contents.hypotheses.keys
+    return Result(graph, names, batch.positions, used, adjusted, alpha, log, keys)
 
 
 def adjust_pvalues(
@@ -200,9 +204,11 @@ def adjust_pvalues(
     array([0.03, 0.06, 0.06])
     """
     policy = as_nan_policy(nan_policy)
-    batch = Batch.of(pvalues, graph, axis, "pvalues")
-    adjusted = batch.run(lambda plan, p, out: plan.adjust_pvalues(p, out, policy), float)
-    return batch.contents.rebuild(adjusted)
+    contents = unpack_families(pvalues, graph, axis, "pvalues")
+    adjusted = Batch.of(contents, graph, "pvalues").run(
+        contents.values, lambda plan, p, out: plan.adjust_pvalues(p, out, policy), float
+    )
+    return contents.rebuild(adjusted)
 
 
 def _plan_if_plain(evalues: Any, graph: Any, axis: Any) -> "bindings.Plan | None":
@@ -222,6 +228,7 @@ def _plan_if_plain(evalues: Any, graph: Any, axis: Any) -> "bindings.Plan | None
 
 def _run(
     batch: Batch,
+    values: Any,
     verb: str,
     options: tuple[bool, int, int],
     progress: Any,
@@ -233,8 +240,9 @@ def _run(
 
     def run(report: Callable[[int], None] | None) -> Any:
         return batch.run(
-            lambda plan, values, result: getattr(plan, verb)(
-                values, result, *options, report, *extra
+            values,
+            lambda plan, given, result: getattr(plan, verb)(
+                given, result, *options, report, *extra
             ),
             dtype,
             out,
@@ -242,9 +250,9 @@ def _run(
 
     if not as_flag(progress, "progress"):
         return run(None)
-    if is_lazy(batch.contents.values):
+    if is_lazy(values):
         raise ValueError("progress cannot follow a lazy Dask array; use Dask's own progress bar")
-    with progress_bar(True, batch.contents.values.size, "values") as report:
+    with progress_bar(True, values.size, "values") as report:
         return run(report)
 
 

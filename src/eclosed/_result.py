@@ -1,6 +1,7 @@
 """The result of a closed test."""
 
 import math
+from collections.abc import Hashable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +14,7 @@ from ._inputs import Bools, Floats, Integers, frozen
 from ._labels import to_caller_order, to_graph_order
 from ._names import Names
 from ._optional import require
-from ._options import NAN_POLICIES, as_level, show
+from ._options import NAN_POLICIES, as_alpha, as_flag, show
 from ._text import Table, Tabular, counted, number_beside, number_text, rows_to_show, short_name
 
 if TYPE_CHECKING:
@@ -38,16 +39,17 @@ class Result(Tabular):
         _adjusted: Floats,
         _alpha: float,
         _log: bool,
+        _keys: Any = None,
         /,
     ) -> None:
         self._graph, self._names, self._positions = _graph, _names, _positions
         self._evalues, self._adjusted = frozen(_evalues), frozen(_adjusted)
-        self._alpha, self._log = _alpha, _log
+        self._alpha, self._log, self._keys = _alpha, _log, _keys
         self._rejected = frozen(_adjusted >= bindings.threshold(_alpha, _log))
 
     def _arguments(self, alpha: float) -> tuple[Any, ...]:
         family = self._graph, self._names, self._positions
-        return *family, self._evalues, self._adjusted, alpha, self._log
+        return *family, self._evalues, self._adjusted, alpha, self._log, self._keys
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Result, self._arguments(self._alpha)
@@ -103,7 +105,7 @@ class Result(Tabular):
         Choosing `alpha` after seeing the data keeps the mean of ``1{any false rejection} / alpha``
         at most 1. That needs true e-values: not running maxima, and not ``1 / p``.
         """
-        return Result(*self._arguments(as_level(alpha)))
+        return Result(*self._arguments(as_alpha(alpha)))
 
     def _in_graph_order(self, values: Any) -> Any:
         return np.ascontiguousarray(to_graph_order(values, self._positions))
@@ -115,7 +117,7 @@ class Result(Tabular):
         least = self._graph._plan.least_intersection(evalues, self._log, _OMIT, subset, members)
         return least, members
 
-    def explain(self, hypothesis: str | int) -> Explanation:
+    def explain(self, hypothesis: Hashable) -> Explanation:
         """Return an intersection with `hypothesis` in it whose e-value is the adjusted e-value.
 
         >>> ec.closed_test({"A": 60, "B": 25, "C": 10}).explain("B")
@@ -131,7 +133,7 @@ class Result(Tabular):
                 f"hypothesis {show(self._names[target])} is NaN and was omitted, "
                 "so it has no adjusted e-value to explain"
             )
-        _, members = self._least_intersection(self._names.mask(target))
+        _, members = self._least_intersection(np.arange(len(self._names)) == target)
         weights = to_caller_order(self._graph._restrict(members)[0], self._positions)
         shown = np.union1d(np.flatnonzero(weights), [target])  # a weightless member changes nothing
         return Explanation(
@@ -175,10 +177,18 @@ class Result(Tabular):
                 "or use the number rejected, which is a valid bound too"
             ) from None
 
-    def to_frame(self) -> Any:
-        """Return a pandas DataFrame indexed by name, with a column for each array."""
+    def to_frame(self, *, keep_labels: bool = False) -> Any:
+        """Return a pandas DataFrame indexed by name, with a column for each array.
+
+        With `keep_labels`, the index holds the labels of the e-values as they were given (integers,
+        tuples or dates), so that the frame joins back to their table.
+        """
         pandas = require("pandas", "to_frame")
-        index = pandas.Index(self.names, name="names")
+        keys = self._keys if as_flag(keep_labels, "keep_labels") else None
+        if keys is None:
+            index = pandas.Index(self.names, name="names")
+        else:
+            index = keys.copy() if isinstance(keys, pandas.Index) else pandas.Index(keys)
         return pandas.DataFrame({key: getattr(self, key) for key in _COLUMNS}, index, copy=True)
 
     def to_dict(self) -> dict[str, Any]:
@@ -214,5 +224,10 @@ class Result(Tabular):
         )
         if self._log:
             title += "\nThe table shows e-values; the arrays hold their logs."
+        given = self._evalues[~np.isnan(self._evalues)]
+        if len(given) > 0 and given.max() <= (0 if self._log else 1):
+            title += (
+                "\nNo e-value is above 1. If these are p-values, they belong in adjust_pvalues."
+            )
         rows = [row(j) for j in rows_to_show(self._adjusted)]
         return Table(title, ("names", *_COLUMNS), rows, len(self._names))

@@ -8,18 +8,19 @@ import numpy as np
 from ._core import bindings
 from ._graph import Graph, as_graph
 from ._inputs import Bools, Floats, Integers, locator, refuse_where
-from ._labels import as_matrix, as_vector, own_names, unpack_vector
+from ._labels import aliases_of, as_matrix, in_graph_order, own_names, unpack_vector
 from ._names import Names
 from ._optional import progress_bar
-from ._options import as_choice, as_count, as_flag, as_level, as_real, show
-from ._pareto import pareto_level
-from ._procedures import adjust_pvalues, reject
+from ._options import as_alpha, as_choice, as_count, as_flag, as_real, show
+from ._pareto import level_for
+from ._procedures import adjust_pvalues
 from ._simulation import Simulation
 
 _CHUNK_VALUES = 2**18
 # Logs are held within this range, where doubles serve and the core is quickest. That changes a
 # decision only through a weight or an alpha below 1e-60.
 _LOG_RANGE = 300.0
+_CORRELATION_SLACK = 1e-6  # the rounding of a matrix that was computed in float32
 
 Mixer: TypeAlias = Callable[[Floats], Floats]
 
@@ -72,20 +73,22 @@ def simulate(
     >>> study.power.shape, bool(study.fwer[-1] < 0.05)
     ((100, 3), True)
     """
+    graph = None if graph is None else as_graph(graph)
+    given = unpack_vector(effects, "effects", None if graph is None else graph._names)
     if graph is None:
-        graph = own_names(unpack_vector(effects, "effects", None), "effects").all
-    graph = as_graph(graph)
+        graph = as_graph(own_names(given, "effects").all)
     names, n = graph._names, len(graph)
     steps, trials = as_count(steps, "steps", 1), as_count(trials, "trials", 1)
-    alpha, progress = as_level(alpha), as_flag(progress, "progress")
+    alpha, progress = as_alpha(alpha), as_flag(progress, "progress")
     decide = _decider(as_choice(method, "method", ("e", "p", "independent")), graph, alpha)
     if method == "independent" and corr is not None:
         raise ValueError(
             f'corr is {show(corr)}, but method="independent" needs independent streams'
         )
-    means = _sizes(as_vector(effects, "effects", names), "effects", names)
-    bets = _bets(alternative, means, names)
-    mix, generator = _mixer(corr, names), _generator(rng)
+    means = in_graph_order(given, names, "effects", order_matters=graph._order_matters)
+    means, aliases = _sizes(means, "effects", names), aliases_of(given, names)
+    bets = _bets(alternative, means, names, aliases)
+    mix, generator = _mixer(corr, names, aliases), _generator(rng)
 
     times = np.zeros((trials, n), dtype=np.int64)
     span = min(steps, _CHUNK_VALUES // max(n, 1) + 1)
@@ -114,8 +117,14 @@ def _decider(method: str, graph: Graph, alpha: float) -> Callable[[Floats], Any]
     if method == "p":
         bar = bindings.threshold(alpha, False)
         return lambda logs: adjust_pvalues(np.exp(-logs), graph) <= 1 / bar
-    level = pareto_level(max(len(graph), 1), alpha) if method == "independent" else alpha
-    return lambda logs: reject(logs, graph, alpha=level, log=True)
+    level = level_for(max(len(graph), 1), alpha) if method == "independent" else alpha
+
+    def decide(logs: Floats) -> Bools:
+        rejected = np.empty(logs.shape, bool)
+        graph._plan.reject(logs.reshape(-1), rejected.reshape(-1), True, 0, 1, None, level)
+        return rejected
+
+    return decide
 
 
 def _sizes(values: Floats, argument: str, names: Names) -> Floats:
@@ -124,13 +133,14 @@ def _sizes(values: Floats, argument: str, names: Names) -> Floats:
     return values
 
 
-def _bets(alternative: Any, means: Floats, names: Names) -> Floats:
+def _bets(alternative: Any, means: Floats, names: Names, aliases: Names | None) -> Floats:
     if alternative is None:
         if not np.any(means > 0):
             raise ValueError("alternative is required when no effect is positive")
         bets = np.asarray(means.max())
     elif np.iterable(alternative) and not isinstance(alternative, str):
-        bets = as_vector(alternative, "alternative", names)
+        vector = unpack_vector(alternative, "alternative", names)
+        bets = in_graph_order(vector, names, "alternative", aliases=aliases)
     else:
         bets = np.asarray(as_real(alternative, "alternative"))
     refuse_where(bets == 0, bets, locator("alternative", names, -1), "it must differ from the null")
@@ -146,7 +156,7 @@ def _generator(rng: Any) -> np.random.Generator:
         ) from None
 
 
-def _mixer(corr: Any, names: Names) -> Mixer:
+def _mixer(corr: Any, names: Names, aliases: Names | None) -> Mixer:
     """A map from independent standard normals to correlated ones."""
     n = len(names)
     if corr is None or n == 0:
@@ -158,12 +168,18 @@ def _mixer(corr: Any, names: Names) -> Mixer:
         apart, together = np.sqrt([1 - rho, max(1 + (n - 1) * rho, 0)])
         return lambda z: apart * z + (together - apart) * z.mean(axis=-1, keepdims=True)
 
-    matrix, locate = as_matrix(corr, "corr", names), locator("corr", names, -1)
-    refuse_where(~(np.abs(matrix) <= 1 + 1e-8), matrix, locate, "it must be from -1 to 1")
-    refuse_where(np.abs(matrix - matrix.T) > 1e-8, matrix, locate, "corr must be symmetric")
-    refuse_where(np.diag(np.diag(matrix) < 1 - 1e-8), matrix, locate, "the diagonal must be 1")
+    matrix, locate = as_matrix(corr, "corr", names, aliases), locator("corr", names, -1)
+    refuse_where(
+        ~(np.abs(matrix) <= 1 + _CORRELATION_SLACK), matrix, locate, "it must be from -1 to 1"
+    )
+    refuse_where(
+        np.abs(matrix - matrix.T) > _CORRELATION_SLACK, matrix, locate, "corr must be symmetric"
+    )
+    refuse_where(
+        np.diag(np.diag(matrix) < 1 - _CORRELATION_SLACK), matrix, locate, "the diagonal must be 1"
+    )
     spectrum, vectors = np.linalg.eigh(matrix)
-    if spectrum[0] < -1e-8:
+    if spectrum[0] < -_CORRELATION_SLACK:
         raise ValueError(f"corr is not positive semidefinite: it has eigenvalue {spectrum[0]:.3g}")
     root = vectors * np.sqrt(np.maximum(spectrum, 0)) @ vectors.T
     return lambda z: (z.reshape(-1, n) @ root).reshape(z.shape)

@@ -1,8 +1,6 @@
 """Hands a graph to the core, and words what the core finds wrong with it."""
 
-import sys
-import warnings
-from types import FrameType
+import math
 
 import numpy as np
 
@@ -10,8 +8,10 @@ from .._core import Cause, Fault, bindings
 from .._inputs import Floats
 from .._names import Names, listing
 from .._options import show
+from .._warnings import warn_about_input
 from ._edges import Edges
 
+_USUAL_ALPHAS = (0.1, 0.05, 0.025, 0.01, 0.005, 0.001)
 _SHARE = "it must be a finite number from 0 to 1"
 _MESSAGES = {
     Cause.weight: "weights has {value} for hypothesis {row}; " + _SHARE,
@@ -55,22 +55,34 @@ def analyse(names: Names, weights: Floats | None, edges: Edges | None) -> "bindi
         raise ValueError(message) from None
 
 
+def order_matters(weights: Floats | None, edges: Edges | None) -> bool:
+    """Whether the graph tells any two hypotheses apart."""
+    if weights is None or len(weights) < 2:
+        return False
+    if np.any(weights != weights[0]):
+        return True
+    shares = np.zeros(0) if edges is None else edges.data[edges.data != 0]
+    complete = len(shares) == len(weights) * (len(weights) - 1)
+    return len(shares) > 0 and not (complete and np.all(shares == shares[0]))
+
+
+def warn_if_shares_of_alpha(weights: Floats) -> None:
+    total = float(weights.sum())
+    for alpha in _USUAL_ALPHAS:
+        if math.isclose(total, alpha, rel_tol=0.01):  # typed thirds are rounded
+            warn_about_input(
+                f"weights sum to {total:.6g}, as if they were significance levels; they are "
+                f"fractions of alpha, so these use 1/{1 / alpha:g} of it. Divide them by their "
+                f"sum and test at alpha={alpha:g}; if you do mean this, scale alpha instead"
+            )
+
+
 def warn_if_unreachable(plan: "bindings.Plan", names: Names) -> None:
     reachable = np.empty(len(names), dtype=bool)
     plan.find_reachable(reachable)
     if not reachable.all():
         lost = np.flatnonzero(~reachable)
-        warnings.warn(
+        warn_about_input(
             f"no weight can ever reach {listing(names.take(lost[:5].tolist()), len(lost))}, so "
-            f"{'it' if len(lost) == 1 else 'they'} can never be rejected",
-            stacklevel=_callers_level(),
+            f"{'it' if len(lost) == 1 else 'they'} can never be rejected"
         )
-
-
-def _callers_level() -> int:
-    """The stack level, as seen by this function's caller, of the first frame outside eclosed."""
-    level = 1
-    frame: FrameType | None = sys._getframe(1)
-    while frame is not None and frame.f_globals.get("__name__", "").startswith("eclosed."):
-        level, frame = level + 1, frame.f_back
-    return level

@@ -51,10 +51,10 @@ def check_edge_count(count: int, what: str, advice: str) -> None:
         )
 
 
-def from_matrix(transitions: Any, names: Names) -> Edges:
+def from_matrix(transitions: Any, names: Names, aliases: Names | None) -> Edges:
     n = len(names)
     if not is_a(transitions, "scipy.sparse", "sparray", "spmatrix"):
-        matrix = as_matrix(transitions, "transitions", names)
+        matrix = as_matrix(transitions, "transitions", names, aliases)
         sources, targets = np.nonzero(matrix)
         return Edges.of(n, sources, targets, matrix[sources, targets])
     if transitions.shape != (n, n):
@@ -70,15 +70,8 @@ def from_matrix(transitions: Any, names: Names) -> Edges:
     return Edges(indptr, indices, packed(shares))
 
 
-def with_weights(view: Any) -> list[tuple[Any, ...]]:
-    """A networkx edge view as a list. Iterating the view itself would hide the weights."""
-    return [edge[:2] if edge[2] is None else edge for edge in view(data="weight")]
-
-
 def from_list(edges: Any, names: Names) -> Edges:
     """From (source, target, weight), or (source, target) for an even share of what is left."""
-    if is_a(edges, "networkx.classes.reportviews", "OutEdgeView"):
-        edges = with_weights(edges)
     if hasattr(edges, "keys"):
         raise TypeError(
             f"edges is a {type(edges).__name__}; it must be a list of (source, target, weight)"
@@ -107,13 +100,12 @@ def from_list(edges: Any, names: Names) -> Edges:
 
 
 def _end(node: Any, names: Names, where: str) -> int:
-    position = names.position(node, where)
-    if not isinstance(node, str) and names.find(str(node)) not in (-1, position):
+    if names.is_ambiguous(node):
         raise ValueError(
             f"{where} has {show(node)}, which is one hypothesis's position and another's name; "
             "give names as strings"
         )
-    return position
+    return names.position(node, where)
 
 
 def _share_what_is_left(edges: Edges, unweighted: Any, names: Names) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal, NoReturn, Self, TypeAlias
 
 import numpy as np
@@ -9,14 +10,19 @@ import numpy as np
 from .._containers import unpack
 from .._core import bindings
 from .._files import PathLike, reading, write_atomically
-from .._inputs import Bools, Floats
-from .._labels import adopt, as_vector, own_names, unpack_vector
+from .._inputs import Bools, Floats, has_labels
+from .._labels import adopt, aliases_of, in_graph_order, own_names, unpack_vector
 from .._names import Names, listing
-from .._optional import is_a
 from .._options import as_flag, is_integer, show
 from .._text import counted
 from . import _designs, _document, _edges, _exchange
-from ._analysis import analyse, check_size, warn_if_unreachable
+from ._analysis import (
+    analyse,
+    check_size,
+    order_matters,
+    warn_if_shares_of_alpha,
+    warn_if_unreachable,
+)
 from ._edges import Edges
 
 if TYPE_CHECKING:
@@ -48,26 +54,27 @@ class Graph:
     <Graph: chain of 2 hypotheses: 'A', 'B'>
     """
 
-    __slots__ = ("__weakref__", "_names", "_plan", "_weights")
+    __slots__ = ("__weakref__", "_names", "_order_matters", "_plan", "_weights")
     _names: Names
+    _order_matters: bool
     _plan: "bindings.Plan"
     _weights: Floats | None
 
     def __init__(self, weights: Any, transitions: Any, names: Iterable[Any] | None = None) -> None:
-        if names is None:
-            known = own_names(unpack_vector(weights, "weights", None), "weights")
-            if is_a(transitions, "pandas", "DataFrame") or is_a(transitions, "polars", "DataFrame"):
-                for axis in (0, 1):
-                    known = adopt(
-                        known, unpack(transitions, "transitions", axis=axis), "transitions"
-                    )
-        else:
-            known = Names.of(names, "names")
-            if (count := len(unpack_vector(weights, "weights", known).values)) != len(known):
-                raise ValueError(f"names has {len(known)} entries, but weights has {count}")
-        self._set(
-            known, as_vector(weights, "weights", known), _edges.from_matrix(transitions, known)
-        )
+        known = None if names is None else Names.of(names, "names")
+        vector = unpack_vector(weights, "weights", known)
+        if known is None:
+            known = own_names(vector, "weights")
+            if has_labels(transitions):
+                matrix = unpack(transitions, "transitions")
+                for axis in range(len(matrix.axes)):
+                    known = adopt(known, replace(matrix, axis=axis), "transitions")
+        elif len(vector.values) != len(known):
+            raise ValueError(
+                f"names has {len(known)} entries, but weights has {len(vector.values)}"
+            )
+        shares = in_graph_order(vector, known, "weights")
+        self._set(known, shares, _edges.from_matrix(transitions, known, aliases_of(vector, known)))
 
     def _set(
         self, names: Names, weights: Floats | None, edges: Edges | None, warn: bool = True
@@ -76,8 +83,10 @@ class Graph:
             raise AttributeError("a Graph is immutable")
         plan = analyse(names, weights, edges)
         if warn and weights is not None:
+            warn_if_shares_of_alpha(weights)
             warn_if_unreachable(plan, names)
-        for slot, value in [("_names", names), ("_plan", plan), ("_weights", None)]:
+        slots = {"_names": names, "_plan": plan, "_order_matters": order_matters(weights, edges)}
+        for slot, value in (slots | {"_weights": None}).items():
             object.__setattr__(self, slot, value)
         return self
 
@@ -93,13 +102,16 @@ class Graph:
         """Build a graph from ``{name: weight}``, which names every node, and a list of edges.
 
         An edge is ``(source, target, weight)``, or ``(source, target)`` to share evenly what the
-        source has left.
+        source has left. A pandas, polars or PyArrow table has an edge in each row. Its columns are
+        in that order, unless they are named ``source``, ``target`` and ``weight``.
 
         >>> ec.Graph.from_edges({"A": 1, "B": 0, "C": 0}, [("A", "B", 0.8), ("A", "C")]).kind
         'forest'
         """
-        names = own_names(unpack_vector(weights, "weights", None), "weights")
-        return cls._of(names, as_vector(weights, "weights", names), _edges.from_list(edges, names))
+        vector = unpack_vector(weights, "weights", None)
+        names = own_names(vector, "weights")
+        shares = in_graph_order(vector, names, "weights")
+        return cls._of(names, shares, _edges.from_list(_exchange.edge_rows(edges, names), names))
 
     @classmethod
     def from_networkx(cls, digraph: Any) -> Self:
@@ -333,9 +345,10 @@ def _named_weights(hypotheses: Any, weights: Any) -> tuple[Names, Floats]:
     names = check_size(Names.of_count_or_names(hypotheses))
     if weights is None:
         return names, _designs.even(len(names))
+    vector = unpack_vector(weights, "weights", names)
     if is_integer(hypotheses):
-        names = adopt(names, unpack_vector(weights, "weights", names), "weights")
-    return names, as_vector(weights, "weights", names)
+        names = adopt(names, vector, "weights")
+    return names, in_graph_order(vector, names, "weights")
 
 
 def as_graph(graph: Any) -> Graph:

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._graph import Graph
 from .._inputs import Floats
-from .._pareto import pareto_level
+from .._pareto import level_for
 from .._procedures import adjust
 from ._adjusters import LogAdjuster
 
@@ -34,7 +34,7 @@ class Guarantee:
         return self.peak_before or self.peak_after
 
     def level(self, n: int, alpha: float) -> float:
-        return pareto_level(max(n, 1), alpha) if self.pareto else alpha
+        return level_for(max(n, 1), alpha) if self.pareto else alpha
 
     def report(
         self, graph: Graph, adjuster: LogAdjuster, paths: Floats, peaks: Floats
