@@ -1,4 +1,4 @@
-"""The released interface. A line here may be added, but never changed or removed."""
+"""The released interface. A line may be added or gain a keyword argument, and nothing else."""
 
 import ctypes
 import inspect
@@ -36,6 +36,7 @@ Monitor.adjusted
 Monitor.alpha
 Monitor.graph
 Monitor.guarantee
+Monitor.last_look
 Monitor.load(path)
 Monitor.log_adjusted
 Monitor.looks
@@ -44,7 +45,7 @@ Monitor.rejected
 Monitor.rejected_at
 Monitor.save(self, path)
 Monitor.threshold
-Monitor.update(self, evalues, *, log=False, increments=False)
+Monitor.update(self, evalues, *, log=False, increments=False, look=None)
 Result.adjusted
 Result.alpha
 Result.at(self, alpha)
@@ -58,7 +59,7 @@ Result.names
 Result.plot(self, ax=None)
 Result.rejected
 Result.to_dict(self)
-Result.to_frame(self)
+Result.to_frame(self, *, keep_labels=False)
 Result.true_discoveries(self, subset=None)
 Simulation.plot(self, ax=None)
 Simulation.steps_for(self, power)
@@ -112,6 +113,8 @@ def public(holder):
 def describe(holder, prefix=""):
     for name in public(holder):
         member = getattr(holder, name)
+        if member is ec.InputWarning:
+            continue
         if not callable(member) and not inspect.ismodule(member):
             yield prefix + name
         elif callable(member) and member not in (
@@ -127,6 +130,7 @@ def describe(holder, prefix=""):
 
 def test_signatures_and_the_c_table():
     assert list(describe(ec)) == SIGNATURES.strip().splitlines()
+    assert issubclass(ec.InputWarning, UserWarning)
     assert sorted(ec.__all__) == public(ec)
     assert public(ec.closed_test([1]).explain(0)) == ["evalue", "members", "weights"]
     arrays = {"power", "power_se", "fwer", "fwer_se", "stopping_times"}

@@ -122,7 +122,7 @@ def test_labels_for_an_unnamed_graph_are_remembered(tmp_path):
         ([[900] * 4, [1, 1, -2, 1]], r"evalues\[1, 2\] \(hypothesis 'a'\) is -2.0"),
         ({"A": 900, "b": None}, "'b'.* is nan"),
         ({"A": 900, "c": 1}, "not in the graph: 'c'"),
-        (pd.Series({"A": 900}), "missing 'B', 'a', 'b'"),
+        (pd.Series([900]), "1 values"),
         ([900] * 3, "3 values"),
         (np.ones((2, 2, 4)), "shape"),
         (["900"] * 4, "real number"),
@@ -197,8 +197,8 @@ def test_damage_anywhere_is_noticed(root, tmp_path):
             path.write_bytes(damaged)
             with pytest.raises(ValueError, match="cannot load a monitor from"):
                 ec.Monitor.load(path)
-    path.write_text(json.dumps(json.loads(whole) | {"format": 2}))
-    with pytest.raises(ValueError, match="format 2 is newer"):
+    path.write_text(json.dumps(json.loads(whole) | {"format": 3}))
+    with pytest.raises(ValueError, match="format 3 is newer"):
         ec.Monitor.load(path)
     with pytest.raises(ValueError, match=r"use Graph\.load"):
         ec.Monitor.load(root / "tests/samples/graph-1.json")

@@ -102,7 +102,7 @@ X = [[0.5, 0.5], [0.5, 1.5]]
         (partial(processes.gaussian, X, [1, 2, 3]), r"alternative has shape \(3,\)"),
         (partial(processes.gaussian, [[np.inf]], 1), "is inf"),
         (partial(processes.gaussian_plugin, [[1e200], [1e200]]), "overflows"),
-        (partial(processes.gaussian_mixture, X, [1, 0], scale=1), r"variance\[1\].* is 0.0"),
+        (partial(processes.gaussian_mixture, X, [1, -1], scale=1), r"variance\[1\].* is -1.0"),
         (partial(processes.gaussian_mixture, X, 1, scale=-1), "scale is -1.0"),
     ],
 )

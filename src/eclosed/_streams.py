@@ -5,14 +5,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from ._containers import Contents, unpack
+from ._containers import unpack
+from ._contents import Axis, Contents, check_aligned
 from ._inputs import Floats, as_floats, locator, refuse_where
 from ._labels import match, own_names, to_graph_order
 from ._optional import computed, is_a
-
-
-def _times_of(data: Any) -> Any:
-    return data.index if is_a(data, "pandas", "Series", "DataFrame") else None
+from ._times import warn_unless_oldest_first
 
 
 def _names_streams(data: Any, contents: Contents | None) -> bool:
@@ -38,12 +36,14 @@ class Streams:
             if self._contents and self._contents.named and self._has_streams
             else None
         )
-        self._times = _times_of(data)
+        self._from_pandas = is_a(data, "pandas", "Series", "DataFrame")
         if not self._has_streams and _names_streams(data, self._contents):
             raise ValueError(
                 f"{argument} has one number for each label, and would be read as one stream over "
                 'time; shape it (time, n), as in {"A": [0.3], "B": [1.2]}'
             )
+        if self._contents and (self.data.ndim > 1 or not elementwise):
+            warn_unless_oldest_first(self._contents, argument)
         self._quiet = np.errstate(all="ignore")
         self.refuse(np.isinf(self.data), self.data, argument, "it must be finite, or NaN if unseen")
 
@@ -79,15 +79,8 @@ class Streams:
 
     def _aligned(self, given: Any, argument: str) -> Floats:
         """With its streams in the order of the data's."""
-        contents, times = unpack(computed(given), argument), _times_of(given)
-        by_time = self.data.ndim == contents.values.ndim == 2 or not self._has_streams
-        if (
-            by_time
-            and times is not None
-            and self._times is not None
-            and not times.equals(self._times)
-        ):
-            raise ValueError(f"{argument} and {self._argument} differ in their index")
+        contents = unpack(computed(given), argument)
+        self._check_times(given, contents, argument)
         if not (self._has_streams and contents.named):
             return np.asarray(contents.values)
         if self._names is None:
@@ -100,8 +93,24 @@ class Streams:
             )
         return np.asarray(to_graph_order(contents.values, positions))
 
-    def positive(self, given: Any, argument: str, may_be_missing: bool = False) -> Floats:
-        values = self.parameter(given, argument, may_be_missing)
+    def _check_times(self, given: Any, contents: Contents, argument: str) -> None:
+        """A parameter that varies over time must have the data's times, and its dimensions."""
+        if self._contents is None:
+            return
+        ours, theirs = list(contents.axes), list(self._contents.axes)
+        if len(ours) > len(theirs):
+            return  # its shape is refused
+        # Broadcasting lines up the last axes.
+        ours = [Axis()] * (len(theirs) - len(ours)) + ours
+        if self._has_streams:  # whose labels are matched by name
+            ours[-1], theirs[-1] = (Axis(dimension=axes[-1].dimension) for axes in (ours, theirs))
+        both_pandas = self._from_pandas and is_a(given, "pandas", "Series", "DataFrame")
+        if both_pandas and ours[0].keys is not None and not ours[0].keys.equals(theirs[0].keys):
+            raise ValueError(f"{argument} and {self._argument} differ in their index")
+        check_aligned(tuple(ours), argument, tuple(theirs), self._argument)
+
+    def positive(self, given: Any, argument: str) -> Floats:
+        values = self.parameter(given, argument)
         self.refuse(values <= 0, values, argument, "it must be above 0")
         return values
 

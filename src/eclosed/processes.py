@@ -4,6 +4,9 @@ Each function turns data shaped (time, n) into **log** e-processes of the same s
 ``Monitor.update(..., log=True)``. NaN means that a stream was not sampled at that time, and leaves
 its process where it was. A parameter is one number, or one for each stream. A DataFrame or a
 mapping of columns keeps its labels, and a labelled parameter is matched to them.
+
+Each call starts its processes at 1. So pass it all the data so far, oldest first, and give the
+monitor the new rows of the result. One call for each new row is not valid.
 """
 
 from typing import Any as _Any
@@ -50,19 +53,25 @@ def gaussian_mixture(estimate: _Any, variance: _Any, *, scale: _Any, null: _Any 
 
     With ``d = estimate - null``, ``v = variance`` and ``s = scale`` it is the log of
     ``sqrt(v / (v + s^2)) exp(d^2 s^2 / (2 v (v + s^2)))``. `estimate` is a running estimate, and
-    `variance` is that estimate's. Fix `scale` beforehand. With estimated variances the process is
-    only approximately valid.
+    `variance` is that estimate's. Fix `scale` beforehand. A variance of 0, as before the first
+    conversion, is no evidence yet: the process is 1 there.
+
+    **The variance must be known.** With estimated variances and no effect at all, this rejected at
+    0.05 in 35% of runs on a 1% conversion rate with a 90/10 split, and in every run when the split
+    was ramped while the metric drifted.
 
     Where either input is NaN, a (time, n) result repeats the stream's last value. With fewer
     dimensions there is no telling time from hypotheses, so the result is NaN there.
     """
     with _Streams(estimate, "estimate", elementwise=True) as streams:
-        v = streams.positive(variance, "variance", may_be_missing=True)
+        v = streams.parameter(variance, "variance", may_be_missing=True)
+        streams.refuse(v < 0, v, "variance", "it must not be negative")
         ratio = 2 * _np.log(streams.positive(scale, "scale")) - _np.log(v)  # log(s^2 / v)
         growth = _np.logaddexp(0, ratio)
         z = (streams.data - streams.parameter(null, "null")) / _np.sqrt(v)
         logs = (z**2 * _np.exp(ratio - growth) - growth) / 2
-        return streams.finish(logs, missing=_np.isnan(streams.data + v))
+        missing = _np.isnan(streams.data + v)
+        return streams.finish(_np.where((v == 0) & ~missing, 0.0, logs)[()], missing)
 
 
 def bounded(x: _Any, null: _Any, *, bet: _Any = 0.25, low: _Any = 0.0, high: _Any = 1.0) -> _Any:

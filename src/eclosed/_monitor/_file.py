@@ -11,9 +11,10 @@ from .._files import check_document
 from .._graph import Graph, _document
 from .._names import Names
 from .._options import as_count
+from .._times import as_look, look_as_json
 from ._state import State, history_stride
 
-FORMAT = 1
+FORMAT = 2
 _SETTINGS = ("alpha", "guarantee", "adjuster")
 _ARRAYS = {
     "current": "<f8",
@@ -23,6 +24,7 @@ _ARRAYS = {
     "history": "<f8",
 }
 _KEYS = ("format", "type", *_SETTINGS, "looks", "labels", "graph", *_ARRAYS, "sha256")
+_TIMES = ("last_look", "last_date")  # format 2 adds these
 _TYPE = "eclosed.Monitor"
 _MAX_LOOKS = 2**62
 
@@ -34,7 +36,10 @@ def checksum(document: dict[str, Any]) -> str:
 
 
 def encode(graph: Graph, settings: dict[str, Any], state: State) -> str:
-    document = {"format": FORMAT, "type": _TYPE, **settings, "looks": state.looks}
+    document = {"format": 1, "type": _TYPE, **settings, "looks": state.looks}
+    times = {key: look_as_json(getattr(state, key)) for key in _TIMES}
+    if any(time is not None for time in times.values()):  # else older releases can read it too
+        document |= {"format": 2, **times}
     document |= {"labels": state.labels, "graph": graph.to_dict()}
     for key, dtype in _ARRAYS.items():
         document[key] = base64.b64encode(getattr(state, key).astype(dtype).tobytes()).decode()
@@ -47,7 +52,7 @@ def decode(document: Any) -> tuple[Graph, dict[str, Any], State]:
     if not isinstance(document, dict) or document.get("type") != _TYPE:
         hint = "; for a graph, use Graph.load" if "nodes" in str(document)[:200] else ""
         raise ValueError(f"it is not a saved monitor, or it is damaged{hint}")
-    check_document(document, _KEYS, FORMAT)
+    check_document(document, _KEYS + (_TIMES if document.get("format") == 2 else ()), FORMAT)
     if document["sha256"] != checksum(document):
         raise ValueError("the file is damaged or was edited: its checksum does not match")
 
@@ -65,4 +70,8 @@ def decode(document: Any) -> tuple[Graph, dict[str, Any], State]:
         if values.size != np.prod(shape) or impossible.any():
             raise ValueError(f"the file is damaged: {key} does not fit its graph and looks")
         arrays[key] = values.astype(dtype[1:]).reshape(shape)
-    return graph, {key: document[key] for key in _SETTINGS}, State(looks, labels=labels, **arrays)
+    last_look, last_date = (
+        None if document.get(key) is None else as_look(document[key], key) for key in _TIMES
+    )
+    state = State(looks, labels=labels, last_look=last_look, last_date=last_date, **arrays)
+    return graph, {key: document[key] for key in _SETTINGS}, state

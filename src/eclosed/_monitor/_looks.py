@@ -1,15 +1,18 @@
 """From what the caller passes to `update` to the paths of all the processes."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from .._containers import unpack
+from .._graph import Graph
 from .._inputs import Floats, Integers, locator, refuse_where
-from .._labels import match
+from .._labels import aliases_of, match
 from .._names import Names
 from .._optional import computed
+from .._times import Look, dates_of_rows, is_later, warn_unless_oldest_first
+from .._warnings import warn_about_input
+from ._state import State
 
 
 @dataclass(frozen=True)
@@ -17,18 +20,15 @@ class Looks:
     values: Floats  # a row for each look, and a column for each stream that was given
     positions: Integers | None  # of those streams in the graph
     labels: tuple[str, ...] | None  # to remember, if they stand in for default names
+    last_date: Look | None  # to remember: the latest date in the index of any table so far
     log: bool
     increments: bool
 
     @classmethod
     def read(
-        cls,
-        given: object,
-        names: Names,
-        labels: tuple[str, ...] | None,
-        log: bool,
-        increments: bool,
+        cls, given: object, graph: Graph, state: State, log: bool, increments: bool
     ) -> "Looks":
+        names = graph._names
         contents = unpack(computed(given), "evalues", names)
         values = contents.values
         if values.ndim > 2:
@@ -36,11 +36,16 @@ class Looks:
 
         # Labels that are matched by position once are matched by name ever after, or a mapping
         # with its keys in another order would swap two streams.
-        foreign = names.given is None and bool(contents.labels) and contents.foreign_to(names)
-        known = Names(len(labels), labels) if foreign and labels else names
-        positions = match(contents, known, "evalues", partial=isinstance(given, Mapping))
-        if foreign and not labels:
-            labels = tuple(contents.labels or ())
+        aliases = Names(len(state.labels), state.labels) if state.labels else None
+        positions = match(
+            contents,
+            names,
+            "evalues",
+            partial=True,
+            order_matters=graph._order_matters,
+            aliases=aliases,
+        )
+        aliases = aliases or aliases_of(contents, names)
 
         shown = contents.labels if contents.named else names
         locate = locator("evalues", shown, -1)
@@ -51,7 +56,16 @@ class Looks:
         if not log:
             rule = "an e-value cannot be negative (for logs, use log=True)"
             refuse_where(values < 0, values, locate, rule)
-        return cls(np.atleast_2d(values), positions, labels, log, increments)
+
+        if values.ndim == 2:
+            warn_unless_oldest_first(contents, "evalues")
+        last_date = state.last_date
+        if dates := dates_of_rows(given, contents):
+            whole = values.shape[-1] == len(names)  # streams may report one date separately
+            _warn_if_seen(dates[0], last_date, whole)
+            last_date = dates[1]
+        labels = aliases.all if aliases else None
+        return cls(np.atleast_2d(values), positions, labels, last_date, log, increments)
 
     def paths(self, rows: slice, current: Floats) -> Floats:
         """The log of every process at these looks, given its log before them."""
@@ -69,3 +83,14 @@ class Looks:
                 np.cumsum(paths, axis=0, out=paths)
             paths[np.isnan(paths)] = -np.inf  # 0 times infinity is 0
         return paths
+
+
+def _warn_if_seen(first: Look, last_date: Look | None, whole: bool) -> None:
+    if last_date is None:
+        return
+    if is_later(last_date, first) or (whole and first == last_date):
+        warn_about_input(
+            f"evalues has a time index that does not increase: it starts at {first}, and an "
+            f"earlier update reached {last_date}. Give each row once and oldest first, or pass a "
+            "plain array; with look=, an update that is sent twice is refused"
+        )

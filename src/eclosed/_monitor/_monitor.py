@@ -11,8 +11,9 @@ from .._core import bindings
 from .._files import PathLike, reading, write_atomically
 from .._graph import Graph, as_graph
 from .._inputs import Bools, Floats, Integers, frozen
-from .._options import as_choice, as_flag, as_level
+from .._options import as_alpha, as_choice, as_flag, as_level
 from .._text import Table, Tabular, counted, number_beside, number_text, rows_to_show, short_name
+from .._times import Look, next_look
 from . import _file
 from ._adjusters import as_log_adjuster
 from ._guarantees import GUARANTEES
@@ -61,7 +62,10 @@ class Monitor(Tabular):
         ] = "always-valid",
         adjuster: Literal["mixture", "sqrt"] | Callable[[float], float] = "mixture",
     ) -> None:
-        self._graph, self._alpha = as_graph(graph), as_level(alpha)
+        self._start(as_graph(graph), as_alpha(alpha), guarantee, adjuster)
+
+    def _start(self, graph: Graph, alpha: float, guarantee: Any, adjuster: Any) -> None:
+        self._graph, self._alpha = graph, as_level(alpha)
         self._guarantee = as_choice(guarantee, "guarantee", GUARANTEES)
         self._adjuster, self._log_adjuster = adjuster, as_log_adjuster(adjuster)
         self._rule = GUARANTEES[guarantee]
@@ -71,29 +75,37 @@ class Monitor(Tabular):
         adjusted, peaks = self._rule.report(self._graph, self._log_adjuster, ones, unseen)
         self._state = State(0, ones[0], peaks, adjusted[0], np.zeros(n, np.int64), adjusted)
 
-    def update(self, evalues: Any, *, log: bool = False, increments: bool = False) -> None:
+    def update(
+        self, evalues: Any, *, log: bool = False, increments: bool = False, look: Any = None
+    ) -> None:
         """Take one look, or a block of shape (looks, n). A bad one raises and changes nothing.
 
         Parameters
         ----------
         evalues : array_like, mapping, Series or DataFrame
-            Each process's current value. A mapping may leave out a stream that had no new data.
-            Leaving out a value because it fell is not valid.
+            Each process's current value. Labelled values may leave out a stream that had no new
+            data. Leaving out a value because it fell is not valid.
         log : bool
             Whether the values are natural logs, as :mod:`eclosed.processes` returns.
         increments : bool
             Whether each value is the factor by which its process changed.
+        look : number, date or time, optional
+            A name for this update. One that is not later than :attr:`last_look` is refused, so a
+            job that is run twice cannot count its data twice.
         """
         log, increments = as_flag(log, "log"), as_flag(increments, "increments")
         state, graph = self._state, self._graph
-        looks = Looks.read(evalues, graph._names, state.labels, log, increments)
+        last_look = next_look(look, state.last_look)
+        looks = Looks.read(evalues, graph, state, log, increments)
         bar = bindings.threshold(self._level, True)
         step = _CHUNK_VALUES // (len(graph) + 1) + 1
         for start in range(0, len(looks.values), step):
             paths = looks.paths(slice(start, start + step), state.current)
             adjusted, peaks = self._rule.report(graph, self._log_adjuster, paths, state.peaks)
             state = state.after(paths[-1], peaks, adjusted, bar)
-        self._state = replace(state, labels=looks.labels)
+        self._state = replace(
+            state, labels=looks.labels, last_look=last_look, last_date=looks.last_date
+        )
 
     @property
     def graph(self) -> Graph:
@@ -114,6 +126,11 @@ class Monitor(Tabular):
     def looks(self) -> int:
         """The number of looks so far."""
         return self._state.looks
+
+    @property
+    def last_look(self) -> Look | None:
+        """The latest `look` that was given to :meth:`update`, or None if there has been none."""
+        return self._state.last_look
 
     @property
     def threshold(self) -> float:
@@ -159,7 +176,8 @@ class Monitor(Tabular):
         """Read a saved monitor, which continues bit for bit as the original would have."""
         with reading(path, "a monitor") as document:
             graph, settings, state = _file.decode(document)
-            monitor = cls(graph, **settings)
+            monitor = cls.__new__(cls)
+            monitor._start(graph, **settings)
         monitor._state = state
         return monitor
 

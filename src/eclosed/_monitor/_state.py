@@ -1,10 +1,11 @@
 """All that a monitor remembers. An update builds a new state, so a failed one changes nothing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._inputs import Floats, Integers
+from .._times import Look
 
 
 def history_stride(looks: int, n: int) -> int:
@@ -24,6 +25,8 @@ class State:
     rejected_at: Integers
     history: Floats  # adjusted values at look 0 and every stride after it
     labels: tuple[str, ...] | None = None  # the caller's own, for a graph with the default names
+    last_look: Look | None = None
+    last_date: Look | None = None  # of the last row of the latest table that had a time index
 
     def history_looks(self) -> Integers:
         return np.arange(0, self.looks + 1, history_stride(self.looks, len(self.current)))
@@ -39,5 +42,12 @@ class State:
         history = self.history[:: stride // history_stride(self.looks, n)]
         if len(kept := adjusted[-(self.looks + 1) % stride :: stride]):
             history = np.concatenate([history, kept])
-        latest = adjusted[-1].copy()
-        return State(looks, current.copy(), peaks, latest, rejected_at, history, self.labels)
+        return replace(
+            self,
+            looks=looks,
+            current=current.copy(),
+            peaks=peaks,
+            adjusted=adjusted[-1].copy(),
+            rejected_at=rejected_at,
+            history=history,
+        )
