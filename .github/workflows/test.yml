@@ -54,6 +54,6 @@ jobs:
       - run: python -m pytest
       - name: The C++ tests
         run: |
-          cmake -S tests/cpp -B build/cpp -DCMAKE_BUILD_TYPE=Release
+          cmake -S tests/core/cpp -B build/cpp -DCMAKE_BUILD_TYPE=Release
           cmake --build build/cpp --config Release
           ctest --test-dir build/cpp -C Release --output-on-failure

@@ -1,16 +1,12 @@
 """Family-wise error rate control with e-values: exact closed testing on any graph."""
 
-from . import _config, _core, processes
-from ._closure import closure
+from . import _compat, _config, _core, processes
 from ._config import get_cmake_dir, get_include, show_config
 from ._graph import Graph
-from ._monitor import Monitor
-from ._pareto import pareto_bound, pareto_level
-from ._procedures import adjust, adjust_pvalues, closed_test, reject
-from ._result import Result
-from ._simulate import simulate
-from ._simulation import Simulation
-from ._warnings import InputWarning
+from ._monitor import Monitor, pareto_bound, pareto_level
+from ._procedures import Result, adjust, adjust_pvalues, closed_test, closure, reject
+from ._simulation import Simulation, simulate
+from ._util.input_warning import InputWarning
 
 __all__ = [
     "Graph",
@@ -32,6 +28,7 @@ __all__ = [
     "simulate",
 ]
 
+_compat.register_old_paths()
 _C_API = _core.bindings.CAPSULE  # compiled extensions import the C table by this name
 
 

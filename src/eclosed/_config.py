@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ._core import AVAILABLE, bindings
-from ._options import usable_cpus
+from ._util.options import usable_cpus
 
 _CORE = Path(__file__).resolve().parent / "_core"
 

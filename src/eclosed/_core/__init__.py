@@ -5,7 +5,7 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
-from ._fault import Cause, Fault
+from .fault import Cause, Fault
 
 __all__ = ["AVAILABLE", "Cause", "Fault", "bindings"]
 

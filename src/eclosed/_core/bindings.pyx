@@ -13,7 +13,7 @@ from eclosed._core cimport cpp
 
 from threading import get_ident, main_thread
 
-from eclosed._core._fault import Fault
+from eclosed._core.fault import Fault
 
 BUILD = cpp.build_name.decode()
 COMPILER = cpp.compiler.decode()

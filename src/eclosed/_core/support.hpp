@@ -1,8 +1,8 @@
 // What the binding needs from C++ that Cython cannot say.
 #pragma once
 
-#include <eclosed/algorithms/discoveries.hpp>
-#include <eclosed/algorithms/pvalues.hpp>
+#include <eclosed/detail/algorithms/discoveries.hpp>
+#include <eclosed/detail/algorithms/pvalues.hpp>
 #include <eclosed/eclosed.hpp>
 
 #define ECLOSED_QUOTE(x) #x

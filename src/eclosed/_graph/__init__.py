@@ -1,5 +1,5 @@
 """Graphs of priorities: the class, its named designs, and its other forms."""
 
-from ._graph import Graph, Subset, as_graph
+from .graph import Graph, Subset, as_graph
 
 __all__ = ["Graph", "Subset", "as_graph"]

@@ -9,7 +9,7 @@
 // The names at the end of this file are the interface. Everything else may change.
 #pragma once
 
-#include "batch.hpp"
+#include "detail/batch.hpp"
 
 namespace eclosed::ECLOSED_ISA {
 

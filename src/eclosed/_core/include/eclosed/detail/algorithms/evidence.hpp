@@ -1,0 +1,129 @@
+// The least e-value over the intersections that contain a given set, and where it is attained.
+#pragma once
+
+#include <optional>
+
+#include "../graph/plan.hpp"
+#include "../sorting/radix_sort.hpp"
+#include "evalues.hpp"
+#include "sweep.hpp"
+
+namespace eclosed::ECLOSED_ISA {
+
+// Answers any number of questions about one family on an explicit graph.
+template <class T>
+class GraphEvidence {
+ public:
+  GraphEvidence(const Plan& plan, const T* e, Context& context)
+      : layout_(plan.layout),
+        context_(context),
+        scratch_(context.memory),
+        e_(scratch_.take<T>(plan.size)) {
+    context.each(plan.size, [&](size_t place) { e_[place] = e[layout_.node_at[place]]; });
+    if (plan.kind == Kind::ring) {
+      held_.resize(plan.size);
+    } else {
+      sweep_.emplace(layout_, e_, context);
+    }
+  }
+
+  // Calls stopped(node) for the nodes that join `members` in a least intersection, and perhaps for
+  // members too.
+  template <class Stopped>
+  T of(const std::vector<size_t>& members, Stopped stopped) {
+    if (members.empty()) return 0.0;
+    const auto stopped_at = [&](size_t place) { stopped(layout_.node_at[place]); };
+    if (!sweep_) return round_ring(members, stopped_at);
+    for (size_t node : members) sweep_->hold(layout_.place_of[node]);
+    return sweep_->run(stopped_at);
+  }
+
+ private:
+  // No walk passes a member, so the ring is a chain that ends at any one of them.
+  template <class Stopped>
+  T round_ring(const std::vector<size_t>& members, Stopped stopped) {
+    const size_t n = layout_.size(), end = layout_.place_of[members[0]];
+    for (size_t node : members) held_[layout_.place_of[node]] = true;
+    T total = 0.0, value = 0.0;
+    context_.each(n, [&](size_t back) {
+      const size_t place = back <= end ? end - back : end + n - back;
+      if (held_[place] || e_[place] < value) {
+        value = e_[place];
+        stopped(place);
+      }
+      held_[place] = false;
+      total += layout_.weights[place] * value;
+    });
+    return total;
+  }
+
+  const Layout& layout_;
+  Context& context_;
+  Scratch scratch_;
+  T* e_;
+  std::vector<bool> held_;
+  std::optional<Sweep<T, T>> sweep_;
+};
+
+// The other e-values join from the smallest up, for as long as they lower the average.
+template <class T>
+T holm_evidence(const Plan& plan, const T* e, unsigned char* members, Context& context) {
+  Scratch scratch(context.memory);
+  auto* others = scratch.take<Keyed<T, size_t>>(plan.size);
+  size_t count = 0;
+  Sum<T> weighted, mass;
+  bool infinite = false;
+  const auto join = [&](size_t j) {
+    weighted.add(plan.holm_weight(j) * e[j]);
+    mass.add(plan.holm_weight(j));
+  };
+  context.each(plan.size, [&](size_t j) {
+    if (plan.holm_weight(j) == 0) return;
+    if (!members[j]) {
+      others[count++] = {e[j], j};
+    } else if (e[j] < T(infinity)) {
+      join(j);
+    } else {
+      infinite = true;
+    }
+  });
+  if (infinite) return T(infinity) * plan.network.total_weight;
+  if (mass.value() == T(0.0)) return 0.0;
+  sort(others, scratch.take<Keyed<T, size_t>>(count), count, context);
+  for (size_t k = 0; k < count && others[k].key < weighted.value() / mass.value(); ++k) {
+    join(others[k].extra);
+    members[others[k].extra] = 1;
+  }
+  return weighted.value() / mass.value() * plan.network.total_weight;
+}
+
+// The least e-value over the supersets of `subset`, on the caller's scale. Marks one such superset
+// in `members`. Omitted hypotheses belong to neither.
+inline double least_intersection(const Plan& plan, const Evalues& evalues,
+                                 const unsigned char* subset, unsigned char* members,
+                                 Context& context) {
+  const size_t n = plan.size;
+  const auto present = [&](size_t j) { return !evalues.is_omitted(evalues.values[j]); };
+  double result = 0;
+  with_enough_range([&](auto zero) {
+    using T = decltype(zero);
+    Scratch scratch(context.memory);
+    const T* e = evalues.read(evalues.values, n, scratch.take<T>(n), context);
+    std::vector<size_t> held;
+    T largest = zero;
+    for (size_t j = 0; j < n; ++j) {
+      members[j] = subset[j] && present(j);
+      if (!members[j]) continue;
+      held.push_back(j);
+      largest = greater(largest, e[j]);
+    }
+    const auto stopped = [&](size_t j) { members[j] = present(j); };
+    const T value = plan.kind == Kind::holm ? holm_evidence(plan, e, members, context)
+                                            : GraphEvidence<T>(plan, e, context).of(held, stopped);
+    if (attempt_failed<T>()) return;
+    result = evalues.write_one(lesser(largest, value));
+  });
+  return result;
+}
+
+}  // namespace eclosed::ECLOSED_ISA

@@ -1,0 +1,89 @@
+// Decisions on Holm's graph in O(n), without sorting.
+#pragma once
+
+#include "../graph/plan.hpp"
+#include "evalues.hpp"
+
+namespace eclosed::ECLOSED_ISA {
+
+// With t the threshold over the total weight, reject i where w_i (e_i - t) covers the shortfall
+// sum_j w_j max(t - e_j, 0). The first pass also notes each block's largest e-value, so that the
+// second reads only the blocks that might hold a rejection.
+template <class T>
+class HolmRule {
+ public:
+  HolmRule(const Plan& plan, const Evalues& evalues, T threshold, Context& context)
+      : evalues_(evalues),
+        context_(context),
+        scratch_(context.memory),
+        weights_(plan.equal_weights ? nullptr : plan.network.weights.data()),
+        weightless_(plan.network.total_weight == 0),
+        bar_(weightless_ ? threshold : threshold / plan.network.total_weight),
+        buffer_(scratch_.take<T>(2 * block)),
+        peaks_(scratch_.take<T>(evalues.n / block + 1)) {}
+
+  void decide(const double* given, unsigned char* out) {
+    const size_t n = evalues_.n;
+    Sum<T> sum;
+    const T* e = nullptr;
+    for (size_t start = 0; start < n; start += block) {
+      const size_t count = (std::min)(block, n - start);
+      e = evalues_.read_block(given + start, count, buffer_);
+      sum.add(shortfall(e, start, count));
+      peaks_[start / block] = n > block ? peak(e, count) : T(infinity);
+      context_.tick(count);
+    }
+    const T needed = sum.value();
+    for (size_t start = 0; start < n; start += block) {
+      const size_t count = (std::min)(block, n - start);
+      if (weightless_ || peaks_[start / block] - bar_ < needed) {  // no weight is above 1
+        std::memset(out + start, 0, count);
+        continue;
+      }
+      if (n > block) e = evalues_.read_block(given + start, count, buffer_);
+      compare(e, weights_ ? weights_ + start : nullptr, count, needed, out + start);
+      context_.tick(count);
+    }
+  }
+
+ private:
+  static constexpr size_t block = Evalues::block;
+
+  T shortfall(const T* e, size_t start, size_t count) const {
+    const auto gap = [bar = bar_](const auto& x, const auto&) {
+      return bar - lesser(x, decltype(x)(bar));
+    };
+    if (!weights_) return sum_terms(e, e, count, gap);
+    T* w = buffer_ + block;
+    std::copy_n(weights_ + start, count, w);
+    return sum_terms(e, w, count,
+                     [gap](const auto& x, const auto& weight) { return weight * gap(x, x); });
+  }
+
+  static T peak(const T* e, size_t count) {
+    if (count < block) return infinity;
+    Lanes<T> largest = T(0.0);
+    for (size_t i = 0; i < block; i += lane_count)
+      largest = greater(largest, Lanes<T>::load(e + i));
+    return largest.reduce([](auto a, auto b) { return greater(a, b); });
+  }
+
+  void compare(const T* e, const double* w, size_t count, T needed, unsigned char* out) const {
+    const T bar = bar_;
+    if (w) {
+      for (size_t i = 0; i < count; ++i) out[i] = w[i] > 0 && w[i] * (e[i] - bar) >= needed;
+    } else {
+      for (size_t i = 0; i < count; ++i) out[i] = e[i] - bar >= needed;
+    }
+  }
+
+  const Evalues& evalues_;
+  Context& context_;
+  Scratch scratch_;
+  const double* weights_;  // null if they are equal
+  bool weightless_;
+  T bar_;
+  T *buffer_, *peaks_;
+};
+
+}  // namespace eclosed::ECLOSED_ISA

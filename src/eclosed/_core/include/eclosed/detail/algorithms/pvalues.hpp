@@ -1,0 +1,99 @@
+// Adjusted p-values by the classical sequentially rejective procedure.
+//
+// Reject the hypothesis with the least p / w, update the graph, and repeat. Each adjusted p-value
+// is the largest such ratio so far, and at most 1.
+#pragma once
+
+#include "../sorting/radix_sort.hpp"
+#include "evalues.hpp"
+#include "removal.hpp"
+
+namespace eclosed::ECLOSED_ISA {
+
+// On Holm's graph the order of the ratios never changes, so one sort serves. `out` starts at 1.
+template <class T>
+void holm_pvalues(const Plan& plan, const double* p, bool omit, double* out, Context& context) {
+  const double total_weight = plan.network.total_weight;
+  if (total_weight == 0) return;
+  Scratch scratch(context.memory);
+  auto* order = scratch.take<Keyed<T, size_t>>(plan.size);
+  auto* spare = scratch.take<Keyed<T, size_t>>(plan.size);
+  size_t count = 0;
+  context.each(plan.size, [&](size_t j) {
+    if (plan.holm_weight(j) == 0 || (omit && std::isnan(p[j]))) return;
+    order[count++] = {T(std::isnan(p[j]) ? 1 : std::fabs(p[j])) / T(plan.holm_weight(j)), j};
+  });
+  sort(order, spare, count, context);
+  Sum<double> remaining;
+  context.each(count, [&](size_t from_end) {
+    auto& [ratio, j] = order[count - 1 - from_end];
+    remaining.add(plan.holm_weight(j));
+    ratio = ratio * (T(remaining.value()) / T(total_weight));
+  });
+  T level = 0.0;
+  for (size_t k = 0; k < count && level < T(1.0); ++k) {
+    level = greater(level, order[k].key);
+    out[order[k].extra] = narrow(lesser(level, T(1.0)));
+  }
+}
+
+// On an explicit graph, with a heap of the ratios. A ratio only falls, so a node's newest entry
+// comes out before its stale ones. `out` starts at 1.
+template <class T>
+void graph_pvalues(const Plan& plan, Removal<T>& graph, std::vector<Keyed<T, Index>>& heap,
+                   const double* p, bool omit, double* out) {
+  const auto later = [](const auto& a, const auto& b) { return b < a; };
+  const auto offer = [&](Index j) {
+    const double value = std::isnan(p[j]) ? 1 : p[j];
+    if (!(T(value) < graph.weights[j])) return;  // a ratio of 1 or more changes nothing
+    heap.push_back({T(std::fabs(value)) / graph.weights[j], j});
+    std::push_heap(heap.begin(), heap.end(), later);
+  };
+  graph.reset();
+  for (Index j : plan.layout.node_at) {
+    if (omit && std::isnan(p[j])) graph.remove(j, [](Index) {});
+  }
+  for (Index j = 0; j < plan.size; ++j) offer(j);
+  T level = 0.0;
+  while (!heap.empty()) {
+    std::pop_heap(heap.begin(), heap.end(), later);
+    const auto [ratio, j] = heap.back();
+    heap.pop_back();
+    if (graph.is_removed(j)) continue;
+    level = greater(level, ratio);
+    out[j] = narrow(level);
+    graph.remove(j, offer);
+  }
+}
+
+inline void adjust_pvalues_batch(const Plan& plan, const double* p, size_t rows,
+                                 NanPolicy nan_policy, double* out, Context& context) {
+  const size_t n = plan.size;
+  const bool omit = nan_policy == NanPolicy::omit;
+  context.each(rows * n, [&](size_t at) {
+    if (std::isnan(p[at]) ? nan_policy != NanPolicy::raise : 0 <= p[at] && p[at] <= 1) return;
+    throw Error(Fault::pvalue, "the p-value of hypothesis {column} in family {row} is {value}",
+                p[at], at / n, at % n);
+  });
+  const size_t step = 4096 / (n + 1) + 1;
+  for (size_t first = 0; n > 0 && first < rows; first += step) {
+    with_enough_range([&](auto zero) {
+      using T = decltype(zero);
+      const auto each_row = [&](auto solve) {
+        for (size_t at = first * n; at < (std::min)(rows, first + step) * n; at += n) {
+          for (size_t j = at; j < at + n; ++j) out[j] = omit && std::isnan(p[j]) ? p[j] : 1;
+          solve(at);
+          context.tick(n);
+        }
+      };
+      if (plan.kind == Kind::holm) {
+        return each_row([&](size_t at) { holm_pvalues<T>(plan, p + at, omit, out + at, context); });
+      }
+      Removal<T> graph(plan.network, context);
+      std::vector<Keyed<T, Index>> heap;
+      each_row([&](size_t at) { graph_pvalues(plan, graph, heap, p + at, omit, out + at); });
+    });
+  }
+}
+
+}  // namespace eclosed::ECLOSED_ISA

@@ -1,0 +1,181 @@
+// Sorting non-negative numbers.
+#pragma once
+
+#include <algorithm>
+#include <utility>
+
+#include "../numbers/elementary.hpp"
+#include "../numbers/lanes.hpp"
+#include "../runtime/context.hpp"
+
+namespace eclosed::ECLOSED_ISA {
+
+// A number with a passenger, which breaks ties.
+template <class T, class U>
+struct Keyed {
+  T key;
+  U extra;
+
+  friend bool operator<(const Keyed& a, const Keyed& b) {
+    return a.key < b.key || (a.key == b.key && a.extra < b.extra);
+  }
+  friend bool operator>(const Keyed& a, const Keyed& b) { return b < a; }
+};
+
+// Compares as x does, if x is not negative. Integers compare sooner than doubles.
+ECLOSED_INLINE std::int64_t ordinal(double x) { return bit_cast<std::int64_t>(x); }
+ECLOSED_INLINE Wide ordinal(Wide x) { return x; }
+
+// An integer that never falls as the number rises.
+ECLOSED_INLINE std::int64_t radix(double x) { return ordinal(x); }
+inline std::int64_t radix(Wide x) {
+  const double octaves = static_cast<double>(bits_of(x.mantissa) >> 12) * 0x1p-40 - 1023;
+  const double log2 = std::fabs(x.scale) < 0x1p40 ? 512 * x.scale + octaves : 512 * x.scale;
+  // Evenly spaced in the logarithm near 1, and more coarsely far away.
+  const std::int64_t size = (ordinal(std::fabs(log2) + 4096) - ordinal(4096.0)) / 2;
+  return log2 < 0 ? -size : size;
+}
+template <class T, class U>
+ECLOSED_INLINE std::int64_t radix(const Keyed<T, U>& item) {
+  return radix(item.key);
+}
+
+// Copies `from` to `to` in order. It is quick only if every item is near its place.
+template <class Item>
+void insertion_sort(const Item* from, Item* to, size_t n, Context& context) {
+  if (n == 0) return;
+  // The largest so far is carried along, so the commonest move, by one place, needs no branch.
+  Item largest = from[0];
+  context.each(n - 1, [from, to, &largest](size_t i) {
+    const Item item = lesser(from[i + 1], largest);
+    largest = greater(largest, from[i + 1]);
+    size_t at = i;
+    for (; at > 0 && item < to[at - 1]; --at) to[at] = to[at - 1];
+    to[at] = item;
+  });
+  to[n - 1] = largest;
+}
+
+// Divides the radixes from `low` to `high` into at most `most` equal runs; `most` is at least 2.
+struct Buckets {
+  std::int64_t low, high;
+  int shift = 0;
+
+  Buckets(std::int64_t low_, std::int64_t high_, size_t most) : low(low_), high(high_) {
+    for (int step = 32; step > 0; step /= 2) {
+      if (offset(high) >> (shift + step - 1) >= most) shift += step;
+    }
+  }
+  ECLOSED_INLINE std::uint64_t offset(std::int64_t key) const {
+    return static_cast<std::uint64_t>(key - low);
+  }
+  ECLOSED_INLINE size_t of(std::int64_t key) const {
+    return static_cast<size_t>(offset(key) >> shift);
+  }
+  size_t count() const { return of(high) + 1; }
+};
+
+// One round of sorting: items dealt into buckets by the leading bits in which they differ.
+template <class Item>
+class Deal {
+ public:
+  // At least one item. `next` comes from `take_counts`.
+  Deal(const Item* items, size_t n, size_t* next, Context& context)
+      : items_(items), n_(n), next_(next), context_(context), buckets_(measure()) {
+    std::fill_n(next, buckets_.count(), size_t{0});
+    context.each(
+        n, [items, next, buckets = buckets_](size_t i) { ++next[buckets.of(radix(items[i]))]; });
+    size_t largest = 0;
+    for (size_t b = 0, start = 0, count = buckets_.count(); b < count; ++b) {
+      largest = greater(largest, next[b]);
+      start += std::exchange(next[b], start);
+    }
+    largest_ = largest;
+  }
+
+  static size_t* take_counts(size_t n, Scratch& scratch) {
+    constexpr size_t most_rounds = 17;  // each settles at least 4 of the 64 bits
+    return scratch.take<size_t>(most_rounds * (std::min)(2 * n, most_counts));
+  }
+
+  // Call once. Items keep their order within a bucket.
+  void into(Item* dealt) {
+    context_.each(n_, [items = items_, next = next_, buckets = buckets_, dealt, n = n_](size_t i) {
+      const size_t at = next[buckets.of(radix(items[i]))]++;
+      dealt[at] = items[i];
+      ECLOSED_PREFETCH(dealt + lesser(at + 8, n));
+    });
+  }
+
+  // Sorts what was dealt into `to`. `spare` has room for n items; either of the two may be `dealt`.
+  void finish(const Item* dealt, Item* to, Item* spare) const {
+    if (largest_ <= few_items) return insertion_sort(dealt, to, n_, context_);
+    const size_t count = buckets_.count();
+    if (count == 1) {
+      if (dealt != to) std::copy_n(dealt, n_, to);
+      if (std::is_sorted(to, to + n_)) return;
+      return std::sort(to, to + n_, [this](const Item& a, const Item& b) {
+        context_.tick(1);
+        return a < b;
+      });
+    }
+    for (size_t b = 0, start = 0; b < count; start = next_[b++]) {
+      // Where it is free, every bucket uses the front of `spare`, which then stays in cache.
+      sort(dealt + start, to + start, spare == dealt ? spare + start : spare, next_[b] - start,
+           next_ + count, context_);
+    }
+  }
+
+  // Undoes the deal: out[i] is the result at the position to which item i went.
+  void take_back(const Item* results, Item* out) {
+    context_.each(
+        n_, [items = items_, next = next_, buckets = buckets_, results, out, n = n_](size_t i) {
+          const size_t at = --next[buckets.of(radix(items[n - 1 - i]))];
+          out[n - 1 - i] = results[at];
+          ECLOSED_PREFETCH(results + greater(at, size_t{8}) - 8);
+        });
+  }
+
+  static void sort(const Item* from, Item* to, Item* spare, size_t n, size_t* next,
+                   Context& context) {
+    if (n <= few_items || std::is_sorted(from, from + n))
+      return insertion_sort(from, to, n, context);
+    Deal deal(from, n, next, context);
+    Item* dealt = from == to ? spare : to;
+    deal.into(dealt);
+    deal.finish(dealt, to, spare);
+  }
+
+ private:
+  static constexpr size_t few_items = 24;  // as many as insertion sorts best
+  static constexpr size_t most_counts = 4096;
+  // A round that must be followed by another deals into fewer buckets, whose ends stay in cache.
+  static size_t most_buckets(size_t n) {
+    return (std::min)(2 * n, n > 16384 ? size_t{2048} : most_counts);
+  }
+
+  Buckets measure() const {
+    std::int64_t low = radix(items_[0]), high = low;
+    context_.each(n_, [items = items_, &low, &high](size_t i) {
+      low = lesser(low, radix(items[i]));
+      high = greater(high, radix(items[i]));
+    });
+    return {low, high, most_buckets(n_)};
+  }
+
+  const Item* items_;
+  size_t n_;
+  size_t* next_;  // each bucket's next position: first its start, and after `into` its end
+  Context& context_;
+  Buckets buckets_;
+  size_t largest_ = 0;
+};
+
+// `spare` has room for n more items. A few rounds leave every item next to its place.
+template <class Item>
+void sort(Item* items, Item* spare, size_t n, Context& context) {
+  Scratch scratch(context.memory);
+  Deal<Item>::sort(items, items, spare, n, Deal<Item>::take_counts(n, scratch), context);
+}
+
+}  // namespace eclosed::ECLOSED_ISA

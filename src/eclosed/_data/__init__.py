@@ -1,0 +1,1 @@
+"""The caller's data on its way in and out: arrays, names, labels, containers and times."""

@@ -1,0 +1,5 @@
+"""Pictures. Importing this package imports matplotlib."""
+
+from ..._util.optional import require
+
+require("matplotlib", "plot()")

@@ -1,0 +1,74 @@
+"""Tables for a terminal and for a notebook."""
+
+import html
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+_ALL_ROWS, _TOP_ROWS = 30, 20
+
+
+def rows_to_show(strength: Any, most: int = _ALL_ROWS, top: int = _TOP_ROWS) -> list[int]:
+    """Every position if there are few, and otherwise those of the largest values, largest first."""
+    if len(strength) <= most:
+        return list(range(len(strength)))
+    keys = np.where(np.isnan(strength), np.inf, -strength)
+    best = np.sort(np.argpartition(keys, top - 1)[:top])
+    return [int(j) for j in best[np.argsort(keys[best], kind="stable")]]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Sentences, then rows of text whose first column is a name."""
+
+    title: str
+    headings: tuple[str, ...]
+    rows: Sequence[tuple[str, ...]]
+    total: int  # the number of rows, shown or not
+
+    def _footer(self) -> str:
+        hidden = self.total - len(self.rows)
+        return f"... and {hidden:,} more, none stronger" if hidden else ""
+
+    def text(self) -> str:
+        grid = [self.headings, *self.rows]
+        widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
+        lines = [
+            "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])])
+            for row in grid
+        ]
+        return "\n".join([self.title, *(lines if self.rows else []), self._footer()]).rstrip()
+
+    def html(self) -> str:
+        def row(cells: tuple[str, ...], tag: str) -> str:
+            sides = ["left", *["right"] * (len(cells) - 1)]
+            parts = (
+                f'<{tag} style="text-align: {side}">{html.escape(cell)}</{tag}>'
+                for cell, side in zip(cells, sides, strict=True)
+            )
+            return f"<tr>{''.join(parts)}</tr>"
+
+        body = "".join(row(cells, "td") for cells in self.rows)
+        footer = f"<p>{self._footer()}</p>" if self._footer() else ""
+        # The classes keep a notebook from typesetting the dollar signs in names.
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><p>{html.escape(self.title)}</p><table>'
+            f"<thead>{row(self.headings, 'th')}</thead>"
+            f"<tbody>{body}</tbody></table>{footer}</div>"
+        )
+
+
+class Tabular(ABC):
+    """Gives a class with a `_table` its forms for a terminal and for a notebook."""
+
+    @abstractmethod
+    def _table(self) -> Table: ...
+
+    def __repr__(self) -> str:
+        return self._table().text()
+
+    def _repr_html_(self) -> str:
+        return self._table().html()

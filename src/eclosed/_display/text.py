@@ -1,0 +1,57 @@
+"""Numbers and names as people read them."""
+
+import math
+from fractions import Fraction
+
+TINY_EDGE = 1e-3  # drawn dashed: the "epsilon" of the classical graphs
+_LONGEST_NAME = 60
+
+
+def printable(name: str) -> str:
+    """Control characters as escapes, so that a name cannot break a line or colour a terminal."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in name)
+
+
+def short_name(name: str, longest: int = _LONGEST_NAME) -> str:
+    if len(name) > longest:
+        name = f"{name[: longest // 2]}...{name[-(longest - longest // 2 - 3) :]}"
+    return printable(name)
+
+
+def share_text(share: float) -> str:
+    """A weight: as a small fraction where a decimal would not end."""
+    if 1 - TINY_EDGE < share < 1 - 1e-15:
+        return f"1 - {1 - share:.2g}"
+    decimal = f"{share:.3g}"
+    fraction = Fraction(share).limit_denominator(100)
+    if not math.isclose(float(decimal), share, rel_tol=1e-12) and math.isclose(
+        fraction, share, rel_tol=1e-12
+    ):
+        return str(fraction)
+    return decimal
+
+
+def number_text(value: float, log: bool = False, digits: int = 4) -> str:
+    """`value`, or if `log` its exponential, even where no float could hold that."""
+    if math.isnan(value):
+        return "missing"
+    if log and 700 < abs(value) < math.inf:
+        if abs(value) > 1e11:  # the digits before the exponent would be noise
+            return f"exp({value:.{digits}g})"
+        exponent, fraction = divmod(value / math.log(10), 1)
+        mantissa = float(f"{10**fraction:.{digits}g}")
+        if mantissa == 10:
+            mantissa, exponent = 1, exponent + 1
+        return f"{mantissa:.{digits}g}e{exponent:+.0f}"
+    value = math.exp(value) if log else value
+    return f"{value:.0f}" if 10**digits - 1 <= value < 1e6 else f"{value:.{digits}g}"
+
+
+def number_beside(value: float, log: bool, bar: float) -> str:
+    """As `number_text`, with enough digits to tell a value from `bar` if they differ."""
+    for digits in range(4, 12):
+        text = number_text(value, log, digits)
+        plain = math.exp(min(value, 700)) if log else value
+        if text != number_text(bar, False, digits) or math.isclose(plain, bar, rel_tol=1e-10):
+            break
+    return text

@@ -1,0 +1,82 @@
+"""A graph as JSON: {"format": 1, "nodes": [[name, weight], ...], "edges": [...] or "holm"}."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from .._data.names import Names
+from .._util.files import check_document, to_json
+from .._util.messages import show
+from .._util.options import as_real
+from .._util.types import Floats
+from .edges import Edges, from_list
+
+FORMAT = 1
+
+_DECIMAL = r"\s*([+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)\s*"
+_FRACTION = re.compile(f"{_DECIMAL}(?:/{_DECIMAL})?")
+
+
+def encode(names: Names, weights: Floats, edges: Edges | None) -> dict[str, Any]:
+    labels = names.all
+    return {
+        "format": FORMAT,
+        "nodes": [list(node) for node in zip(labels, weights.tolist(), strict=True)],
+        "edges": "holm"
+        if edges is None
+        else [[labels[source], labels[target], share] for source, target, share in edges.triples()],
+    }
+
+
+def to_text(document: dict[str, Any]) -> str:
+    """One node or edge to a line, so that files are easy to edit and to compare."""
+
+    def section(value: Any) -> str:
+        if not isinstance(value, list) or not value:
+            return to_json(value)
+        return "[\n    " + ",\n    ".join(map(to_json, value)) + "\n  ]"
+
+    return "{\n" + ",\n".join(f'  "{key}": {section(v)}' for key, v in document.items()) + "\n}\n"
+
+
+def decode(data: Any) -> tuple[Names, Floats, Edges | None]:
+    check_document(data, ("format", "nodes", "edges"), FORMAT)
+    nodes = _entries(data["nodes"], "nodes", "[name, weight]", 1, (2,))
+    names = Names.of([name for name, _ in nodes], "nodes")
+    weights = np.array([weight for _, weight in nodes], dtype=float)
+    if isinstance(data["edges"], str) and data["edges"] == "holm":
+        return names, weights, None
+    edges = _entries(data["edges"], "edges", "[source, target, weight]", 2, (2, 3))
+    return names, weights, from_list(edges, names)
+
+
+def _entries(
+    entries: Any, key: str, form: str, name_count: int, lengths: tuple[int, ...]
+) -> list[list[Any]]:
+    """Lists of `name_count` names followed by a weight, with the weights as floats."""
+    if not isinstance(entries, list | tuple):
+        other = ', or "holm"' if key == "edges" else ""
+        raise ValueError(f"{key} is {show(entries)}; it must be a list of {form}{other}")
+    parsed = []
+    for at, entry in enumerate(entries):
+        if not isinstance(entry, list | tuple) or len(entry) not in lengths:
+            raise ValueError(f"{key}[{at}] is {show(entry)}; it must be {form}")
+        if not all(isinstance(name, str) for name in entry[:name_count]):
+            raise ValueError(f"{key}[{at}] is {show(entry)}; a name must be a string, in quotes")
+        entry = list(entry)
+        if len(entry) > name_count and type(entry[-1]) is not float:
+            entry[-1] = _weight(entry[-1], f"the weight in {key}[{at}], {show(entry)},")
+        parsed.append(entry)
+    return parsed
+
+
+def _weight(value: Any, where: str) -> float:
+    if not isinstance(value, str):
+        return as_real(value, where)
+    parts = _FRACTION.fullmatch(value) if len(value) <= 1000 else None
+    if not parts or float(parts[2] or 1) == 0:
+        raise ValueError(
+            f'{where} is {show(value)}; it must be a number, or a fraction such as "1/3"'
+        )
+    return float(parts[1]) / float(parts[2] or 1)

@@ -1,0 +1,140 @@
+"""Edges in compressed sparse rows, from matrices and lists and for Holm's graph."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._data.arrays import as_floats, locator
+from .._data.labels import as_matrix
+from .._data.names import Names, as_sequence
+from .._util.messages import show
+from .._util.optional import is_a
+from .._util.options import as_real
+from .._util.types import Floats, Integers, packed
+
+MAX_LISTED_EDGES = 25_000_000  # for the designs whose edges are generated
+
+
+class Edges(NamedTuple):
+    indptr: Integers
+    indices: Integers
+    data: Floats
+
+    @classmethod
+    def of(cls, n: int, sources: Any, targets: Any, shares: Any) -> "Edges":
+        """From parallel arrays in any order. Repeats are kept, for the core to refuse."""
+        sources = np.asarray(sources, dtype=np.int64)
+        order = np.argsort(sources, kind="stable")
+        return cls(
+            np.concatenate([[0], np.cumsum(np.bincount(sources, minlength=n))]).astype(np.int64),
+            np.asarray(targets, dtype=np.int64)[order],
+            np.broadcast_to(np.asarray(shares, dtype=float), sources.shape)[order],
+        )
+
+    @classmethod
+    def from_core(cls, csr: tuple[bytes, bytes, bytes]) -> "Edges":
+        indptr, indices = (np.frombuffer(part, np.uint32).astype(np.int64) for part in csr[:2])
+        return cls(indptr, indices, np.frombuffer(csr[2]).copy())
+
+    def sources(self) -> Integers:
+        return np.repeat(np.arange(len(self.indptr) - 1), np.diff(self.indptr))
+
+    def triples(self) -> Iterator[tuple[int, int, float]]:
+        return zip(self.sources().tolist(), self.indices.tolist(), self.data.tolist(), strict=True)
+
+
+def check_edge_count(count: int, what: str, advice: str) -> None:
+    if count > MAX_LISTED_EDGES:
+        raise ValueError(
+            f"{what} has {count:,} edges, and the limit for listing them is "
+            f"{MAX_LISTED_EDGES:,}; {advice}"
+        )
+
+
+def from_matrix(transitions: Any, names: Names, aliases: Names | None) -> Edges:
+    n = len(names)
+    if not is_a(transitions, "scipy.sparse", "sparray", "spmatrix"):
+        matrix = as_matrix(transitions, "transitions", names, aliases)
+        sources, targets = np.nonzero(matrix)
+        return Edges.of(n, sources, targets, matrix[sources, targets])
+    if transitions.shape != (n, n):
+        raise ValueError(
+            f"transitions has shape {transitions.shape}; {n} hypotheses need shape {(n, n)}"
+        )
+    # Converting to CSR would add repeated entries together, and hide them.
+    sparse = transitions if transitions.format == "csr" else transitions.tocoo()
+    shares = as_floats(sparse.data, locator("transitions.data"))
+    if sparse.format != "csr":
+        return Edges.of(n, sparse.row, sparse.col, shares)
+    indptr, indices = sparse.indptr.astype(np.int64), sparse.indices.astype(np.int64)
+    return Edges(indptr, indices, packed(shares))
+
+
+def from_list(edges: Any, names: Names) -> Edges:
+    """From (source, target, weight), or (source, target) for an even share of what is left."""
+    if hasattr(edges, "keys"):
+        raise TypeError(
+            f"edges is a {type(edges).__name__}; it must be a list of (source, target, weight)"
+        )
+    sources, targets, shares, unweighted = [], [], [], []
+    listed = edges if isinstance(edges, set | frozenset) else as_sequence(edges, "edges", "edges")
+    for at, edge in enumerate(listed):
+        where = f"edges[{at}]"
+        parts = as_sequence(edge, where, "source, target and weight")
+        if len(parts) not in (2, 3):
+            raise ValueError(
+                f"{where} is {show(edge)}; it must be (source, target) or (source, target, weight)"
+            )
+        sources.append(_end(parts[0], names, where))
+        targets.append(_end(parts[1], names, where))
+        unweighted.append(len(parts) == 2)
+        if len(parts) == 2 or type(parts[2]) is float:
+            shares.append(0.0 if len(parts) == 2 else parts[2])
+        else:
+            shares.append(as_real(parts[2], f"the weight of {where}, {show(edge)},"))
+    listing = Edges.of(len(names), sources, targets, shares)
+    _share_what_is_left(
+        listing, np.array(unweighted, dtype=bool)[np.argsort(sources, kind="stable")], names
+    )
+    return listing
+
+
+def _end(node: Any, names: Names, where: str) -> int:
+    if names.is_ambiguous(node):
+        raise ValueError(
+            f"{where} has {show(node)}, which is one hypothesis's position and another's name; "
+            "give names as strings"
+        )
+    return names.position(node, where)
+
+
+def _share_what_is_left(edges: Edges, unweighted: Any, names: Names) -> None:
+    for source in np.unique(edges.sources()[unweighted]).tolist():
+        row = slice(edges.indptr[source], edges.indptr[source + 1])
+        shares, open_edges = edges.data[row], unweighted[row]
+        if not np.all((shares >= 0) & (shares <= 2)):
+            continue  # the core names the bad weight
+        left = math.fsum([1, *(-shares).tolist()])
+        if left <= 1e-14:
+            target = names[int(edges.indices[row][open_edges][0])]
+            raise ValueError(
+                f"the edge {show(names[source])} -> {show(target)} has no weight, and the other "
+                f"edges out of {show(names[source])} sum to {1 - left!r}, leaving it none"
+            )
+        shares[open_edges] = left / open_edges.sum()
+
+
+def of_holm(weights: Floats) -> Edges:
+    """Each node passes its weight to the others in proportion to theirs."""
+    n, weighted = len(weights), np.flatnonzero(weights)
+    if n == 0:
+        return Edges.of(0, [], [], [])
+    ratios = weights / (weights.max() or 1)
+    # Sums from both sides, because the total less a dominant weight would cancel.
+    before = np.concatenate([[0], np.cumsum(ratios)[:-1]])
+    after = np.concatenate([np.cumsum(ratios[::-1])[-2::-1], [0]])
+    sources, targets = np.repeat(np.arange(n), len(weighted)), np.tile(weighted, n)
+    sources, targets = sources[sources != targets], targets[sources != targets]
+    return Edges.of(n, sources, targets, ratios[targets] / (before + after)[sources])

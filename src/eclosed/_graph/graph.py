@@ -1,0 +1,359 @@
+"""The Graph class."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Literal, NoReturn, Self, TypeAlias
+
+import numpy as np
+
+from .._core import bindings
+from .._data.arrays import has_labels
+from .._data.containers import unpack
+from .._data.labels import adopt, aliases_of, in_graph_order, own_names, unpack_vector
+from .._data.names import Names
+from .._util.files import PathLike, reading, write_atomically
+from .._util.messages import counted, listing, show
+from .._util.options import as_flag, is_integer
+from .._util.types import Bools, Floats
+from . import designs, document, exchange
+from .analysis import (
+    analyse,
+    check_size,
+    order_matters,
+    warn_if_shares_of_alpha,
+    warn_if_unreachable,
+)
+from .edges import Edges, check_edge_count, from_list, from_matrix, of_holm
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Hypotheses: TypeAlias = int | Iterable[Any]
+Subset: TypeAlias = str | int | Iterable[str | int]
+
+
+class Graph:
+    """Priorities among hypotheses: who holds how much of alpha, and who inherits it.
+
+    A graph is checked and analysed once. It is immutable, picklable, compared by value and safe to
+    share between threads. Wherever a hypothesis is asked for, a string is a name and an integer is
+    a position. Hypotheses that no weight can reach draw one warning.
+
+    Parameters
+    ----------
+    weights : array_like, mapping or Series
+        Each hypothesis's fraction of alpha. They sum to at most 1.
+    transitions : array_like, DataFrame or SciPy sparse matrix
+        Entry ``[j, k]`` is the share of j's weight that passes to k. A row sums to at most 1.
+    names : sequence of str, optional
+        The default is the labels of `weights` or `transitions`, or else ``H1``, ``H2``, ...
+
+    Examples
+    --------
+    >>> ec.Graph([0.5, 0.5], [[0, 1], [0, 0]], names=["A", "B"])
+    <Graph: chain of 2 hypotheses: 'A', 'B'>
+    """
+
+    __slots__ = ("__weakref__", "_names", "_order_matters", "_plan", "_weights")
+    _names: Names
+    _order_matters: bool
+    _plan: "bindings.Plan"
+    _weights: Floats | None
+
+    def __init__(self, weights: Any, transitions: Any, names: Iterable[Any] | None = None) -> None:
+        known = None if names is None else Names.of(names, "names")
+        vector = unpack_vector(weights, "weights", known)
+        if known is None:
+            known = own_names(vector, "weights")
+            if has_labels(transitions):
+                matrix = unpack(transitions, "transitions")
+                for axis in range(len(matrix.axes)):
+                    known = adopt(known, replace(matrix, axis=axis), "transitions")
+        elif len(vector.values) != len(known):
+            raise ValueError(
+                f"names has {len(known)} entries, but weights has {len(vector.values)}"
+            )
+        shares = in_graph_order(vector, known, "weights")
+        self._set(known, shares, from_matrix(transitions, known, aliases_of(vector, known)))
+
+    def _set(
+        self, names: Names, weights: Floats | None, edges: Edges | None, warn: bool = True
+    ) -> Self:
+        if hasattr(self, "_plan"):  # compiled code may have borrowed it
+            raise AttributeError("a Graph is immutable")
+        plan = analyse(names, weights, edges)
+        if warn and weights is not None:
+            warn_if_shares_of_alpha(weights)
+            warn_if_unreachable(plan, names)
+        slots = {"_names": names, "_plan": plan, "_order_matters": order_matters(weights, edges)}
+        for slot, value in (slots | {"_weights": None}).items():
+            object.__setattr__(self, slot, value)
+        return self
+
+    @classmethod
+    def _of(
+        cls, names: Names, weights: Floats | None, edges: Edges | None, warn: bool = True
+    ) -> Self:
+        """No edges means Holm's, and then no weights means equal ones."""
+        return cls.__new__(cls)._set(names, weights, edges, warn)
+
+    @classmethod
+    def from_edges(cls, weights: Mapping[Any, float], edges: Iterable[Any]) -> Self:
+        """Build a graph from ``{name: weight}``, which names every node, and a list of edges.
+
+        An edge is ``(source, target, weight)``, or ``(source, target)`` to share evenly what the
+        source has left. A pandas, polars or PyArrow table has an edge in each row. Its columns are
+        in that order, unless they are named ``source``, ``target`` and ``weight``.
+
+        >>> ec.Graph.from_edges({"A": 1, "B": 0, "C": 0}, [("A", "B", 0.8), ("A", "C")]).kind
+        'forest'
+        """
+        vector = unpack_vector(weights, "weights", None)
+        names = own_names(vector, "weights")
+        shares = in_graph_order(vector, names, "weights")
+        return cls._of(names, shares, from_list(exchange.edge_rows(edges, names), names))
+
+    @classmethod
+    def from_networkx(cls, digraph: Any) -> Self:
+        """Build a graph from a ``networkx.DiGraph`` with a ``"weight"`` on nodes and edges.
+
+        Edges without one share evenly what their source has left.
+        """
+        return cls._of(*exchange.from_networkx(digraph))
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Self:
+        """Build a graph from what :meth:`to_dict` returns. A weight may be text, like ``"1/3"``."""
+        return cls._of(*document.decode(data))
+
+    @classmethod
+    def load(cls, path: PathLike) -> Self:
+        """Read a JSON file, saved or typed, in UTF-8 or UTF-16."""
+        with reading(path, "a graph") as data:
+            return cls.from_dict(data)
+
+    @classmethod
+    def holm(cls, hypotheses: Hypotheses, weights: Any = None) -> Self:
+        """Weight moves to all the others, in proportion to their weights. No edge is stored.
+
+        Here and in the other designs, `hypotheses` is a count or a sequence of names, and the
+        weights default to equal.
+        """
+        if weights is None:
+            return cls._of(check_size(Names.of_count_or_names(hypotheses)), None, None)
+        return cls._of(*_named_weights(hypotheses, weights), None)
+
+    @classmethod
+    def bonferroni(cls, hypotheses: Hypotheses, weights: Any = None) -> Self:
+        """No weight moves."""
+        names, shares = _named_weights(hypotheses, weights)
+        return cls._of(names, shares, designs.no_edges(len(names)))
+
+    @classmethod
+    def fallback(cls, hypotheses: Hypotheses, weights: Any = None, *, cyclic: bool = False) -> Self:
+        """Each hypothesis passes its weight to the next; if `cyclic`, the last to the first."""
+        names, shares = _named_weights(hypotheses, weights)
+        return cls._of(names, shares, designs.path(len(names), as_flag(cyclic, "cyclic")))
+
+    @classmethod
+    def fixed_sequence(cls, hypotheses: Hypotheses) -> Self:
+        """A true gate: a hypothesis can be rejected only if all those before it are."""
+        names = check_size(Names.of_count_or_names(hypotheses))
+        return cls._of(names, designs.even(len(names), 1), designs.path(len(names)))
+
+    @classmethod
+    def factorial(
+        cls,
+        factors: Hypotheses,
+        *,
+        order: int | None = None,
+        budget: Literal["primary", "equal"] = "primary",
+    ) -> Self:
+        """Effects and interactions; each passes its weight evenly to those with one more factor.
+
+        `order` is the most factors in a term. The ``"primary"`` budget starts all the weight on
+        the main effects, and the ``"equal"`` one spreads it over every term.
+
+        >>> ec.Graph.factorial(3).names
+        ('A', 'B', 'C', 'A:B', 'A:C', 'B:C', 'A:B:C')
+        """
+        return cls._of(*designs.factorial(factors, order, budget))
+
+    @classmethod
+    def gatekeeping(cls, families: Iterable[Iterable[Any]]) -> Self:
+        """Lists of names by priority; each member passes its weight evenly to the next list.
+
+        The first family shares the weight, and the last is Holm. With e-values this sets
+        priorities, not gates: a later hypothesis can be rejected when no earlier one is.
+        """
+        return cls._of(*designs.gatekeeping(families))
+
+    @classmethod
+    def successive(
+        cls, primary: Iterable[Any], secondary: Iterable[Any], *, gamma: float = 0.0
+    ) -> Self:
+        """One primary and one secondary hypothesis for each arm.
+
+        The primaries share the weight. Each passes `gamma` evenly to the other primaries and the
+        rest to its own secondary, which passes everything evenly to the other primaries.
+        """
+        return cls._of(*designs.successive(primary, secondary, gamma))
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The hypotheses' names, in order."""
+        return self._names.all
+
+    @property
+    def weights(self) -> Floats:
+        """Each hypothesis's initial fraction of alpha; read-only."""
+        weights = self._weights
+        if weights is None:
+            weights = np.frombuffer(self._plan.weights() or designs.even(len(self)).tobytes())
+            object.__setattr__(self, "_weights", weights)
+        return weights.view()
+
+    @property
+    def transitions(self) -> Any:
+        """A copy of the edges, as a SciPy CSR array."""
+        from scipy.sparse import csr_array
+
+        edges = self._listed_edges()
+        # Every index fits in 32 bits, and older SciPy's graph routines take nothing wider.
+        indices, indptr = edges.indices.astype(np.int32), edges.indptr.astype(np.int32)
+        return csr_array((edges.data, indices, indptr), shape=(len(self), len(self)))
+
+    @property
+    def kind(self) -> str:
+        """The shape, which decides the algorithm.
+
+        It is ``"holm"``; a ``"chain"`` or a ``"ring"``, with every edge 1; a ``"forest"``, with at
+        most one parent each; any other ``"dag"``; or else ``"cyclic"``.
+        """
+        return self._plan.kind
+
+    def _stored_edges(self) -> Edges | None:
+        return None if self.kind == "holm" else Edges.from_core(self._plan.edges())
+
+    def _listed_edges(self) -> Edges:
+        if edges := self._stored_edges():
+            return edges
+        what = f"Holm's graph on {counted(len(self))}"
+        check_edge_count(len(self) * (len(self) - 1), what, "testing and saving need none")
+        return of_holm(self.weights)
+
+    def _restrict(self, kept: Bools, with_edges: bool = False) -> tuple[Floats, Edges | None]:
+        """The weights and edges once only the `kept` hypotheses are left, in the old numbering."""
+        if self.kind == "holm":
+            weights = np.where(kept, self.weights, 0.0)
+            left, total = math.fsum(weights), math.fsum(self.weights)
+            return (weights / left * min(total, 1) if 0 < left != total else weights), None
+        weights = np.empty(len(self))
+        return weights, Edges.from_core(self._plan.restrict(kept, weights, with_edges))
+
+    def local_weights(self, subset: Subset) -> Floats:
+        """Return every hypothesis's weight in the intersection of `subset`; 0 outside it.
+
+        >>> ec.Graph.fallback(4).local_weights(["H2", "H4"])
+        array([0. , 0.5, 0. , 0.5])
+        """
+        return self._restrict(self._names.mask(subset))[0]
+
+    def remove(self, subset: Subset) -> Self:
+        """Return the graph that is left once `subset` is rejected.
+
+        It shows where the weight goes. Do not test the remaining e-values on it: an e-value that
+        only just sufficed can still hold the others back, which :func:`closed_test` allows for.
+        """
+        kept = ~self._names.mask(subset)
+        weights, edges = self._restrict(kept, with_edges=True)
+        left = np.flatnonzero(kept)
+        if edges is not None:
+            place = np.cumsum(kept) - 1
+            edges = Edges.of(len(left), place[edges.sources()], place[edges.indices], edges.data)
+        names = Names(len(left), self._names.take(left.tolist()))
+        return self._of(names, weights[kept], edges, warn=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the graph as plain data, ready for JSON.
+
+        >>> ec.Graph.fixed_sequence(["A", "B"]).to_dict()
+        {'format': 1, 'nodes': [['A', 1.0], ['B', 0.0]], 'edges': [['A', 'B', 1.0]]}
+        """
+        return document.encode(self._names, self.weights, self._stored_edges())
+
+    def save(self, path: PathLike) -> None:
+        """Write the graph as JSON, exactly. A failed save leaves any earlier file as it was."""
+        write_atomically(path, document.to_text(self.to_dict()))
+
+    def to_networkx(self) -> Any:
+        """Return a ``networkx.DiGraph`` with a ``"weight"`` on every node and edge."""
+        return exchange.to_networkx(self._listed_edges(), self._names, self.weights)
+
+    def to_dot(self) -> str:
+        """Return the graph in Graphviz's DOT language."""
+        return exchange.to_dot(self._listed_edges(), self._names, self.weights)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the graph in layers, with its weights, and return the matplotlib Axes."""
+        from .._display.plots import graph
+
+        return graph.draw(self, ax)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+    def __repr__(self) -> str:
+        shown = listing(self._names.take(range(min(len(self), 5))), len(self))
+        return f"<Graph: {self.kind} of {counted(len(self))}{': ' if shown else ''}{shown}>"
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Graph):
+            return NotImplemented
+        if self._names != other._names:
+            return False
+        if len(self) < 3:  # only these can be stored both as Holm's and with their edges
+            ours, theirs = ((graph.weights, *graph._listed_edges()) for graph in (self, other))
+            return all(map(np.array_equal, ours, theirs))
+        return (
+            self.kind == other.kind
+            and self._plan.weights() == other._plan.weights()
+            and self._plan.edges() == other._plan.edges()
+        )
+
+    def __hash__(self) -> int:
+        return hash((len(self), self._names.given, self._plan.weights() if len(self) > 2 else b""))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        edges = self._stored_edges()
+        weights = self.weights if edges or self._plan.weights() else None
+        state = (len(self), self._names.given, weights, edges and tuple(edges))
+        return type(self)._unpickle, state
+
+    @classmethod
+    def _unpickle(cls, count: int, names: Any, weights: Any, edges: Any) -> Self:
+        return cls._of(Names(count, names), weights, edges and Edges(*edges), warn=False)
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"a Graph is immutable; cannot set {show(name)}")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError(f"a Graph is immutable; cannot delete {show(name)}")
+
+
+def _named_weights(hypotheses: Any, weights: Any) -> tuple[Names, Floats]:
+    names = check_size(Names.of_count_or_names(hypotheses))
+    if weights is None:
+        return names, designs.even(len(names))
+    vector = unpack_vector(weights, "weights", names)
+    if is_integer(hypotheses):
+        names = adopt(names, vector, "weights")
+    return names, in_graph_order(vector, names, "weights")
+
+
+def as_graph(graph: Any) -> Graph:
+    """A graph, or Holm's on a count or a list of names."""
+    if isinstance(graph, Graph):
+        return graph
+    return Graph._of(check_size(Names.of_count_or_names(graph, "graph")), None, None)

@@ -1,0 +1,97 @@
+"""From what the caller passes to `update` to the paths of all the processes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._data.arrays import locator, refuse_where
+from .._data.containers import unpack
+from .._data.labels import aliases_of, match
+from .._data.names import Names
+from .._data.times import Look, dates_of_rows, is_later, warn_unless_oldest_first
+from .._graph import Graph
+from .._util.input_warning import warn_about_input
+from .._util.optional import computed
+from .._util.types import Floats, Integers
+from .state import State
+
+
+@dataclass(frozen=True)
+class Looks:
+    values: Floats  # a row for each look, and a column for each stream that was given
+    positions: Integers | None  # of those streams in the graph
+    labels: tuple[str, ...] | None  # to remember, if they stand in for default names
+    last_date: Look | None  # to remember: the latest date in the index of any table so far
+    log: bool
+    increments: bool
+
+    @classmethod
+    def read(
+        cls, given: object, graph: Graph, state: State, log: bool, increments: bool
+    ) -> "Looks":
+        names = graph._names
+        contents = unpack(computed(given), "evalues", names)
+        values = contents.values
+        if values.ndim > 2:
+            raise ValueError(f"evalues has shape {values.shape}; it must be (n,) or (looks, n)")
+
+        # Labels that are matched by position once are matched by name ever after, or a mapping
+        # with its keys in another order would swap two streams.
+        aliases = Names(len(state.labels), state.labels) if state.labels else None
+        positions = match(
+            contents,
+            names,
+            "evalues",
+            partial=True,
+            order_matters=graph._order_matters,
+            aliases=aliases,
+        )
+        aliases = aliases or aliases_of(contents, names)
+
+        shown = contents.labels if contents.named else names
+        locate = locator("evalues", shown, -1)
+        rule = "for a stream with no new data, repeat its last value or leave it out of a mapping"
+        if increments:
+            rule = f"for a stream with no new data, pass {0 if log else 1}"
+        refuse_where(np.isnan(values), values, locate, rule)
+        if not log:
+            rule = "an e-value cannot be negative (for logs, use log=True)"
+            refuse_where(values < 0, values, locate, rule)
+
+        if values.ndim == 2:
+            warn_unless_oldest_first(contents, "evalues")
+        last_date = state.last_date
+        if dates := dates_of_rows(given, contents):
+            whole = values.shape[-1] == len(names)  # streams may report one date separately
+            _warn_if_seen(dates[0], last_date, whole)
+            last_date = dates[1]
+        labels = aliases.all if aliases else None
+        return cls(np.atleast_2d(values), positions, labels, last_date, log, increments)
+
+    def paths(self, rows: slice, current: Floats) -> Floats:
+        """The log of every process at these looks, given its log before them."""
+        with np.errstate(divide="ignore"):
+            # NumPy's log can round differently on strided input.
+            logs = (
+                self.values[rows] if self.log else np.log(np.ascontiguousarray(self.values[rows]))
+            )
+        paths = np.empty((len(logs), len(current)))
+        paths[:] = 0 if self.increments else current
+        paths[:, slice(None) if self.positions is None else self.positions] = logs
+        if self.increments:
+            with np.errstate(invalid="ignore", over="ignore"):
+                paths[0] += current
+                np.cumsum(paths, axis=0, out=paths)
+            paths[np.isnan(paths)] = -np.inf  # 0 times infinity is 0
+        return paths
+
+
+def _warn_if_seen(first: Look, last_date: Look | None, whole: bool) -> None:
+    if last_date is None:
+        return
+    if is_later(last_date, first) or (whole and first == last_date):
+        warn_about_input(
+            f"evalues has a time index that does not increase: it starts at {first}, and an "
+            f"earlier update reached {last_date}. Give each row once and oldest first, or pass a "
+            "plain array; with look=, an update that is sent twice is refused"
+        )

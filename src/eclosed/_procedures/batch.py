@@ -1,0 +1,158 @@
+"""A batch of families on its way to the core and back: labels, axes, layout and error messages."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._core import Cause, Fault, bindings
+from .._data.arrays import as_floats, locator
+from .._data.containers import unpack
+from .._data.contents import Contents
+from .._data.labels import match, to_caller_order, to_graph_order
+from .._graph import Graph
+from .._util.input_warning import warn_about_input
+from .._util.messages import show
+from .._util.optional import is_a, is_lazy
+from .._util.types import FLOAT, Floats, Integers, packed
+
+# Fills a flat output from the flat values of whole families.
+Kernel: TypeAlias = Callable[["bindings.Plan", Floats, NDArray[Any]], None]
+
+
+def check_graph(graph: Any) -> None:
+    if graph is not None and not isinstance(graph, Graph):
+        raise TypeError(f"graph is {show(graph)}; it must be an eclosed.Graph, or None for e-Holm")
+
+
+def unpack_families(data: Any, graph: Any, axis: Any, argument: str) -> Contents:
+    """The contents of a verb's first argument."""
+    check_graph(graph)
+    contents = unpack(data, argument, None if graph is None else graph._names, axis)
+    if graph is None and axis == -1:
+        _warn_if_family_is_a_column(data, contents, argument)
+    return contents
+
+
+def _warn_if_family_is_a_column(data: Any, contents: Contents, argument: str) -> None:
+    """The default axis makes each row a family, which is seldom meant of a column or a group."""
+    shape = contents.values.shape
+    if len(shape) < 2 or np.prod(shape[:-1]) <= 1:
+        return
+    if shape[-1] == 1:
+        warn_about_input(
+            f"{argument} has shape {shape}, so each row is read as a family of one and nothing is "
+            "corrected; if the column is one family, pass the column alone, or a table with "
+            f"axis={len(shape) - 2}. To confirm families of one, pass axis={len(shape) - 1}"
+        )
+    elif is_a(data, "pandas", "DataFrame") and "name" in vars(data):  # as pandas marks a group
+        warn_about_input(
+            f"{argument} is one group of a pandas group-by, and each of its rows is read as a "
+            "family; pass axis=0 if each column of the group is a family, or axis=1 to confirm"
+        )
+
+
+@dataclass(frozen=True)
+class Batch:
+    """How the caller's values line up with a graph. It holds no values, so Dask can send it."""
+
+    graph: Graph | None
+    argument: str
+    axis: int
+    positions: Integers | None  # of the caller's hypotheses in the graph
+    names: Any  # of the caller's hypotheses, for messages
+
+    @classmethod
+    def of(cls, contents: Contents, graph: Graph | None, argument: str) -> "Batch":
+        positions, names = None, contents.hypotheses.keys
+        if graph is not None:
+            positions = match(contents, graph._names, argument, order_matters=graph._order_matters)
+            if positions is None and not contents.named:
+                names = graph._names
+        return cls(graph, argument, contents.axis, positions, names)
+
+    def run(self, values: Any, kernel: Kernel, dtype: type, out: Any = None) -> Any:
+        """The kernel's output, shaped and ordered like `values`."""
+        if is_lazy(values):
+            return self._run_lazily(values, kernel, dtype)
+        axis = self.axis
+        ordered = packed(to_graph_order(np.moveaxis(values, axis, -1), self.positions))
+        direct = self.positions is None and axis == values.ndim - 1 and _can_fill(out, ordered)
+        result = out if direct else np.empty(ordered.shape, dtype)
+        plan = bindings.Plan(ordered.shape[-1]) if self.graph is None else self.graph._plan
+        try:
+            kernel(plan, ordered.reshape(-1), np.asarray(result).reshape(-1))
+        except Fault as fault:
+            raise ValueError(self._word(fault, ordered.shape)) from None
+        if direct:
+            return out
+        result = np.moveaxis(to_caller_order(result, self.positions), -1, axis)
+        if out is None:
+            return result
+        out[...] = result
+        return out
+
+    def _word(self, fault: Fault, shape: tuple[int, ...]) -> str:
+        if fault.cause not in (Cause.evalue, Cause.pvalue):
+            return str(fault)
+        column = fault.column
+        if self.positions is not None:
+            column = self.positions.tolist().index(column)
+        index = [int(i) for i in np.unravel_index(fault.row, shape[:-1])]
+        index.insert(self.axis, column)
+        entry = locator(self.argument, self.names, self.axis)(tuple(index))
+        if np.isnan(fault.number):
+            return (
+                f'{entry} is NaN; pass nan_policy="zero" to keep it with no evidence, which is '
+                'always valid, or nan_policy="omit" to drop it, which is valid only if being '
+                "missing has nothing to do with the evidence"
+            )
+        if fault.cause == Cause.pvalue:
+            return f"{entry} is {fault.number!r}; a p-value must be between 0 and 1"
+        return (
+            f"{entry} is {fault.number!r}; an e-value cannot be negative (for logs, use log=True)"
+        )
+
+    def _run_lazily(self, values: Any, kernel: Kernel, dtype: type) -> Any:
+        if values.dtype.kind not in "fiubO":
+            raise TypeError(f"{self.argument} holds {values.dtype}; it must hold real numbers")
+        if values.numblocks[self.axis] > 1:
+            values = self._in_whole_families(values)
+        blocks = replace(self, argument=f"a block of {self.argument}")
+
+        def run_block(block: Any) -> Any:
+            floats = as_floats(block, locator(blocks.argument, blocks.names, blocks.axis))
+            return blocks.run(floats, kernel, dtype)
+
+        return values.map_blocks(run_block, dtype=dtype, meta=np.empty((0,) * values.ndim, dtype))
+
+    def _in_whole_families(self, values: Any) -> Any:
+        if np.isnan(values.shape[self.axis]):
+            raise ValueError(
+                f"{self.argument} has unknown chunk sizes; call compute_chunk_sizes() first"
+            )
+        chunks: dict[int, Any] = {}
+        if values.size > 0 and values.dtype.kind != "O":  # else Dask cannot size the blocks
+            chunks = dict.fromkeys(range(values.ndim), "auto")
+        return values.rechunk(chunks | {self.axis: -1})
+
+
+def _can_fill(out: Any, values: Floats) -> bool:
+    """Whether the core can write straight into `out`: it takes the input itself, or no overlap."""
+    if out is None or out.dtype != FLOAT or not out.flags.carray or hasattr(out, "mask"):
+        return False
+    return not np.may_share_memory(out, values) or out.ctypes.data == values.ctypes.data
+
+
+def check_out(out: Any, values: Any) -> None:
+    if is_lazy(values):
+        raise TypeError("out cannot be used with a Dask array, whose result is lazy")
+    if not isinstance(out, np.ndarray) or out.dtype.newbyteorder("=") != FLOAT:
+        found = f"an array of {out.dtype}" if isinstance(out, np.ndarray) else show(out)
+        raise TypeError(f"out is {found}; it must be a NumPy array of float64")
+    if out.shape != values.shape:
+        raise ValueError(f"out has shape {out.shape}, but evalues has shape {values.shape}")
+    if not out.flags.writeable:
+        raise ValueError("out is read-only")

@@ -1,0 +1,187 @@
+"""Planning a study by simulating Gaussian streams."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from .._core import bindings
+from .._data.arrays import locator, refuse_where
+from .._data.labels import aliases_of, as_matrix, in_graph_order, own_names, unpack_vector
+from .._data.names import Names
+from .._graph import Graph, as_graph
+from .._monitor import level_for
+from .._procedures import adjust_pvalues
+from .._util.messages import show
+from .._util.optional import progress_bar
+from .._util.options import as_alpha, as_choice, as_count, as_flag, as_real
+from .._util.types import Bools, Floats, Integers
+from .simulation import Simulation
+
+_CHUNK_VALUES = 2**18
+# Logs are held within this range, where doubles serve and the core is quickest. That changes a
+# decision only through a weight or an alpha below 1e-60.
+_LOG_RANGE = 300.0
+_CORRELATION_SLACK = 1e-6  # the rounding of a matrix that was computed in float32
+
+Mixer: TypeAlias = Callable[[Floats], Floats]
+
+
+def simulate(
+    graph: Graph | int | Iterable[Any] | None,
+    effects: Any,
+    *,
+    steps: int,
+    alternative: Any = None,
+    corr: Any = None,
+    alpha: float = 0.05,
+    method: Literal["e", "p", "independent"] = "e",
+    trials: int = 10_000,
+    rng: np.random.Generator | int | None = None,
+    progress: bool = False,
+) -> Simulation:
+    """Estimate power, error rate and stopping times for a study that is tested at every step.
+
+    Each hypothesis has a Gaussian stream of unit variance, and a likelihood ratio that bets on
+    `alternative`. Rejections are permanent, so power and error rate are cumulative.
+
+    Parameters
+    ----------
+    graph : Graph, int, sequence of str or None
+        Anything but a graph means e-Holm. The results are in the graph's order.
+    effects : array_like, mapping or Series
+        The streams' means. A true null has 0, or the opposite sign to its alternative.
+    steps : int
+        The number of observations of each stream.
+    alternative : float, or one for each hypothesis
+        The mean to bet on. The default is the largest effect, if that is positive.
+    corr : float or matrix, optional
+        The correlation between the streams at each step.
+    alpha : float
+        The level.
+    method : {"e", "p", "independent"}
+        The closed test; the classical procedure on 1 over each running maximum; or the closed test
+        on running maxima at :func:`pareto_level`, which refuses `corr`.
+    trials : int
+        The number of studies to simulate.
+    rng : numpy.random.Generator or int, optional
+        The same seed gives every method the same data.
+    progress : bool
+        Whether to show a progress bar, which needs tqdm.
+
+    Examples
+    --------
+    >>> study = ec.simulate(ec.Graph.holm(3), [0.5, 0.5, 0], steps=100, trials=2000, rng=1)
+    >>> study.power.shape, bool(study.fwer[-1] < 0.05)
+    ((100, 3), True)
+    """
+    graph = None if graph is None else as_graph(graph)
+    given = unpack_vector(effects, "effects", None if graph is None else graph._names)
+    if graph is None:
+        graph = as_graph(own_names(given, "effects").all)
+    names, n = graph._names, len(graph)
+    steps, trials = as_count(steps, "steps", 1), as_count(trials, "trials", 1)
+    alpha, progress = as_alpha(alpha), as_flag(progress, "progress")
+    decide = _decider(as_choice(method, "method", ("e", "p", "independent")), graph, alpha)
+    if method == "independent" and corr is not None:
+        raise ValueError(
+            f'corr is {show(corr)}, but method="independent" needs independent streams'
+        )
+    means = in_graph_order(given, names, "effects", order_matters=graph._order_matters)
+    means, aliases = _sizes(means, "effects", names), aliases_of(given, names)
+    bets = _bets(alternative, means, names, aliases)
+    mix, generator = _mixer(corr, names, aliases), _generator(rng)
+
+    times = np.zeros((trials, n), dtype=np.int64)
+    span = min(steps, _CHUNK_VALUES // max(n, 1) + 1)
+    group = _CHUNK_VALUES // (span * max(n, 1)) + 1
+    with progress_bar(progress, trials, "trials") as report:
+        for first in range(0, trials, group):
+            found = times[first : first + group]
+            logs = peaks = np.zeros((len(found), 1, n))
+            for start in range(0, steps, span):
+                z = mix(generator.standard_normal((len(found), min(span, steps - start), n)))
+                logs = logs[:, -1:] + np.cumsum(bets * (z + (means - bets / 2)), axis=1)
+                if method != "e":
+                    peaks = np.maximum(np.maximum.accumulate(logs, axis=1), peaks[:, -1:])
+                evidence = np.clip(logs if method == "e" else peaks, -_LOG_RANGE, _LOG_RANGE)
+                _note_first(found, decide(evidence), start)
+            report(first + len(found))
+    return Simulation(times, steps, np.sign(means) != np.sign(bets), names, alpha)
+
+
+def _note_first(times: Integers, rejected: Bools, start: int) -> None:
+    fresh = (times == 0) & rejected.any(axis=1)
+    times[fresh] = start + 1 + rejected.argmax(axis=1)[fresh]
+
+
+def _decider(method: str, graph: Graph, alpha: float) -> Callable[[Floats], Any]:
+    if method == "p":
+        bar = bindings.threshold(alpha, False)
+        return lambda logs: adjust_pvalues(np.exp(-logs), graph) <= 1 / bar
+    level = level_for(max(len(graph), 1), alpha) if method == "independent" else alpha
+
+    def decide(logs: Floats) -> Bools:
+        rejected = np.empty(logs.shape, bool)
+        graph._plan.reject(logs.reshape(-1), rejected.reshape(-1), True, 0, 1, None, level)
+        return rejected
+
+    return decide
+
+
+def _sizes(values: Floats, argument: str, names: Names) -> Floats:
+    rule = "it must be finite, and at most 1e100 in size"
+    refuse_where(~(np.abs(values) <= 1e100), values, locator(argument, names, -1), rule)
+    return values
+
+
+def _bets(alternative: Any, means: Floats, names: Names, aliases: Names | None) -> Floats:
+    if alternative is None:
+        if not np.any(means > 0):
+            raise ValueError("alternative is required when no effect is positive")
+        bets = np.asarray(means.max())
+    elif np.iterable(alternative) and not isinstance(alternative, str):
+        vector = unpack_vector(alternative, "alternative", names)
+        bets = in_graph_order(vector, names, "alternative", aliases=aliases)
+    else:
+        bets = np.asarray(as_real(alternative, "alternative"))
+    refuse_where(bets == 0, bets, locator("alternative", names, -1), "it must differ from the null")
+    return _sizes(bets, "alternative", names)
+
+
+def _generator(rng: Any) -> np.random.Generator:
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError) as error:
+        raise type(error)(
+            f"rng is {show(rng)}; it must be a numpy.random.Generator, a seed or None"
+        ) from None
+
+
+def _mixer(corr: Any, names: Names, aliases: Names | None) -> Mixer:
+    """A map from independent standard normals to correlated ones."""
+    n = len(names)
+    if corr is None or n == 0:
+        return lambda z: z
+    if not np.iterable(corr) or isinstance(corr, str):
+        rho, least = as_real(corr, "corr"), -1 / max(n - 1, 1)
+        if not least <= rho <= 1:
+            raise ValueError(f"corr is {rho!r}; {n} streams can share one from {least:.6g} to 1")
+        apart, together = np.sqrt([1 - rho, max(1 + (n - 1) * rho, 0)])
+        return lambda z: apart * z + (together - apart) * z.mean(axis=-1, keepdims=True)
+
+    matrix, locate = as_matrix(corr, "corr", names, aliases), locator("corr", names, -1)
+    refuse_where(
+        ~(np.abs(matrix) <= 1 + _CORRELATION_SLACK), matrix, locate, "it must be from -1 to 1"
+    )
+    refuse_where(
+        np.abs(matrix - matrix.T) > _CORRELATION_SLACK, matrix, locate, "corr must be symmetric"
+    )
+    refuse_where(
+        np.diag(np.diag(matrix) < 1 - _CORRELATION_SLACK), matrix, locate, "the diagonal must be 1"
+    )
+    spectrum, vectors = np.linalg.eigh(matrix)
+    if spectrum[0] < -_CORRELATION_SLACK:
+        raise ValueError(f"corr is not positive semidefinite: it has eigenvalue {spectrum[0]:.3g}")
+    root = vectors * np.sqrt(np.maximum(spectrum, 0)) @ vectors.T
+    return lambda z: (z.reshape(-1, n) @ root).reshape(z.shape)

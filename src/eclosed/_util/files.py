@@ -1,0 +1,147 @@
+"""Reading JSON as people save it, and writing files whole or not at all."""
+
+import json
+import os
+import secrets
+import shutil
+import unicodedata
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from .messages import listing, show, suggestion
+from .options import is_integer
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+MAX_FILE_BYTES = 2**30
+
+
+def _as_path(path: Any) -> Path:
+    if not isinstance(path, str | bytes | os.PathLike):
+        raise TypeError(f"path is {show(path)}; it must be a string or a path")
+    return Path(os.fsdecode(path))
+
+
+def _check_size(size: int) -> None:
+    if size > MAX_FILE_BYTES:
+        raise ValueError(
+            f"the file has at least {size:,} bytes, and the limit is {MAX_FILE_BYTES:,}; keep a "
+            "graph this large as arrays (scipy.sparse.save_npz) and pass them to Graph()"
+        )
+
+
+def to_json(value: Any) -> str:
+    """Readable text where that survives `read_json`, and escapes where it would not."""
+    text = json.dumps(value, ensure_ascii=False, allow_nan=False)
+    if text.isascii() or (text.isprintable() and unicodedata.is_normalized("NFC", text)):
+        return text
+    return json.dumps(value, allow_nan=False)
+
+
+def write_atomically(path: PathLike, text: str) -> None:
+    """A reader, or a crash at any moment, finds either the old file or the new one."""
+    given = _as_path(path)
+    target = Path(os.path.realpath(given))  # through a link, not over it
+    content = text.encode()
+    _check_size(len(content))
+    if target.exists() and not target.is_file():
+        raise ValueError(f"path {str(given)!r} is not a regular file")
+    temporary = target.with_name(f".{target.name[:40]}.{secrets.token_hex(6)}.tmp")
+    try:
+        with temporary.open("xb") as file:
+            with suppress(OSError):
+                shutil.copymode(target, temporary)
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(temporary, target)
+    except BaseException as error:
+        with suppress(OSError):
+            temporary.unlink()
+        if isinstance(error, OSError) and error.errno is not None:
+            raise OSError(error.errno, error.strerror, str(given)) from None
+        raise
+    with suppress(OSError):  # not every system can flush a directory
+        directory = os.open(target.parent, os.O_RDONLY)
+        try:
+            os.fsync(directory)
+        finally:
+            os.close(directory)
+
+
+@contextmanager
+def reading(path: PathLike, what: str) -> Iterator[Any]:
+    """Yield a file's JSON. Any complaint about it becomes a ValueError that names the file."""
+    source = _as_path(path)
+    try:
+        yield _parse(_read_bytes(source))
+    except (ValueError, TypeError) as error:
+        raise ValueError(f"cannot load {what} from {str(source)!r}: {error}") from None
+
+
+def _read_bytes(path: Path) -> bytearray:
+    content = bytearray()
+    with path.open("rb") as file:
+        _check_size(os.fstat(file.fileno()).st_size)
+        while piece := file.read(2**20):  # a pipe has no size to check beforehand
+            content += piece
+            _check_size(len(content))
+    return content
+
+
+def _parse(content: bytearray) -> Any:
+    encoding = json.detect_encoding(content)
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise ValueError(
+            f"line {line} is not valid {encoding.upper().removesuffix('-SIG')} text "
+            f"(byte {content[error.start]:#04x}); save the file with the UTF-8 encoding"
+        ) from None
+    if not text.strip():
+        raise ValueError("the file is empty")
+    try:
+        # Systems store an accented letter as one character or as two; a name is the same in both.
+        return json.loads(unicodedata.normalize("NFC", text), object_pairs_hook=_unique_keys)
+    except json.JSONDecodeError as error:
+        near = error.doc[error.pos : error.pos + 20]
+        raise ValueError(
+            f"broken JSON at line {error.lineno}, column {error.colno}: {error.msg} "
+            + (f"near {near!r}" if near else "where the file ends")
+        ) from None
+    except RecursionError:
+        raise ValueError("its JSON is nested too deeply; a graph has three levels") from None
+
+
+def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    entries: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in entries:
+            raise ValueError(f"the key {show(key)} is repeated")
+        entries[key] = value
+    return entries
+
+
+def check_document(data: Any, keys: tuple[str, ...], newest: int) -> None:
+    """Check that `data` is an object in a known format, with exactly these keys."""
+    if not isinstance(data, Mapping):
+        raise TypeError(f"the data is {show(data)}; it must be an object with keys {listing(keys)}")
+    version = data.get("format", 1)
+    if isinstance(version, float) and version.is_integer():
+        version = int(version)
+    if not is_integer(version) or version < 1:
+        raise ValueError(f"format is {show(version)}; it must be a whole number, such as {newest}")
+    if version > newest:
+        raise ValueError(
+            f"format {show(version)} is newer than this eclosed, which reads up to {newest}; "
+            "upgrade eclosed"
+        )
+    for key in data:
+        if key not in keys:
+            hint = suggestion(str(key), keys) or f"; the keys are {listing(keys)}"
+            raise ValueError(f"unknown key {show(key)}{hint}")
+    if missing := [key for key in keys if key not in data]:
+        raise ValueError(f"missing key {listing(missing)}")

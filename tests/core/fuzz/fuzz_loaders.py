@@ -1,0 +1,98 @@
+"""Fuzz `Graph.load` or `Monitor.load`: a file raises ValueError, or loads, works and saves again.
+
+Usage: fuzz_loaders.py graph|monitor [libFuzzer's arguments]
+"""
+
+import json
+import random
+import sys
+import tempfile
+import warnings
+from pathlib import Path
+
+import atheris
+import numpy as np
+
+with atheris.instrument_imports(include=["eclosed"]):
+    import eclosed as ec
+    from eclosed._monitor.file import checksum
+
+ODD_VALUES = [
+    None,
+    True,
+    -1,
+    0,
+    2**63,
+    10**400,
+    1e308,
+    5e-324,
+    float("nan"),
+    "",
+    "1/3",
+    "holm",
+    [],
+    {},
+]
+
+
+def mutate(data, max_size, seed):
+    """Half the time, change a value in the JSON. A monitor is then sealed again, or its checksum
+    would shield everything behind it."""
+    choose = random.Random(seed)
+    if choose.random() < 0.5:
+        data = atheris.Mutate(data, max_size)
+    try:
+        document = json.loads(data)
+    except (ValueError, RecursionError):
+        return data
+    if isinstance(document, dict) and document and choose.random() < 0.9:
+        holder, key = document, choose.choice(list(document))
+        while isinstance(inner := holder[key], dict | list) and inner and choose.random() < 0.8:
+            holder, key = (
+                inner,
+                choose.choice(list(inner) if isinstance(inner, dict) else range(len(inner))),
+            )
+        if choose.random() < 0.5:
+            holder[key] = choose.choice([*ODD_VALUES, [inner], [inner, inner]])
+        if "sha256" in document:
+            document["sha256"] = checksum(document)
+        return json.dumps(document).encode()[:max_size]
+    return data
+
+
+def use_graph(graph, path):
+    assert np.all(ec.adjust(np.ones(len(graph)), graph) <= 1)
+    graph.save(path)
+    assert ec.Graph.load(path) == graph
+
+
+def use_monitor(monitor, path):
+    monitor.update(np.full((3, len(monitor.graph)), 2), increments=True)
+    assert not np.isnan(monitor.adjusted).any()
+    monitor.save(path)
+    assert repr(ec.Monitor.load(path)) == repr(monitor)
+
+
+def main():
+    kind, use = {"graph": (ec.Graph, use_graph), "monitor": (ec.Monitor, use_monitor)}[
+        sys.argv.pop(1)
+    ]
+    warnings.simplefilter("error")
+    warnings.filterwarnings("ignore", "no weight can ever reach")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "input.json"
+
+        def run(data):
+            path.write_bytes(data)
+            try:
+                loaded = kind.load(path)
+            except ValueError:
+                return
+            use(loaded, path)
+
+        atheris.Setup(sys.argv, run, custom_mutator=mutate)
+        atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main()

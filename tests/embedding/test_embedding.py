@@ -1,0 +1,123 @@
+"""The embedding examples, built against the installed package, give the Python call's bits."""
+
+import importlib
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+import venv
+from importlib import metadata
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import eclosed as ec
+from families import typical_evalues
+
+pytestmark = pytest.mark.compiles
+
+EXAMPLES = Path(__file__).resolve().parents[2] / "examples" / "embed"
+GRAPHS = [
+    ec.Graph.holm(5),
+    ec.Graph.fallback(30),
+    ec.Graph.factorial(4),
+    ec.Graph.successive(["A", "B", "C"], ["a", "b", "c"], gamma=0.3),
+]
+# cmake and ninja are beside the interpreter, whether or not its environment is active.
+TOOLS = os.environ | {"PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]}
+
+
+def run(*command, **options):
+    program = shutil.which(command[0], path=TOOLS["PATH"])
+    done = subprocess.run(
+        [program, *command[1:]], capture_output=True, text=True, env=TOOLS, **options
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def load(name, folder, monkeypatch):
+    monkeypatch.syspath_prepend(folder)
+    return importlib.import_module(name)
+
+
+def check(adjust, rng):
+    for graph in GRAPHS:
+        evalues = typical_evalues(rng, (20, len(graph)))
+        assert np.array_equal(adjust(graph, evalues), ec.adjust(evalues, graph))
+    with pytest.raises(ValueError, match="hypothesis 1 in family 0 is -2"):
+        adjust(ec.Graph.holm(2), np.array([[1.0, -2]]))
+    with pytest.raises(ValueError, match="n is 1, but the graph has 2"):
+        adjust(ec.Graph.holm(2), np.ones((1, 1)))
+    with pytest.raises((TypeError, ValueError), match=r"not an eclosed\.Graph"):
+        adjust("holm", np.ones((1, 1)))
+
+
+def test_cpp(tmp_path, rng):
+    flags = [] if os.name == "nt" else ["-DCMAKE_CXX_FLAGS=-Wall -Wextra -Werror", "-GNinja"]
+    found = [f"-Declosed_DIR={run(sys.executable, '-m', 'eclosed', '--cmakedir').strip()}"]
+    run(
+        "cmake",
+        "-S",
+        EXAMPLES / "cpp",
+        "-B",
+        tmp_path,
+        "-DCMAKE_NO_SYSTEM_FROM_IMPORTED=ON",
+        *found,
+        *flags,
+    )
+    run("cmake", "--build", tmp_path, "--config", "Release")
+    run("cmake", "--install", tmp_path, "--prefix", tmp_path)
+    for graph in GRAPHS:
+        edges, evalues = graph.transitions, typical_evalues(rng, (20, len(graph)))
+        parts = [
+            [len(graph), edges.nnz],
+            graph.weights,
+            edges.indptr,
+            edges.indices,
+            edges.data,
+            evalues,
+        ]
+        text = " ".join(str(x) for part in parts for x in np.ravel(part).tolist()) + "\n"
+        output = run(str(tmp_path / "bin" / "closed_test"), input=text)
+        adjusted, rejected = np.array(output.split(), float).reshape(-1, 2).T
+        assert np.array_equal(adjusted, ec.adjust(evalues, graph).ravel())
+        assert np.array_equal(rejected, ec.reject(evalues, graph).ravel())
+
+
+def test_c(tmp_path, monkeypatch, rng):
+    # As under build isolation, the interpreter's own site-packages has no eclosed, so only the
+    # wheel's entry point can lead CMake to it.
+    venv.create(tmp_path / "bare", symlinks=os.name != "nt")
+    source = shutil.copytree(EXAMPLES / "c", tmp_path / "c")
+    build = f"import site; site.addsitedir({sysconfig.get_path('purelib')!r})\n"
+    build += "from scikit_build_core.build import build_wheel\n"
+    build += "build_wheel('.', {'search.site-packages': 'false'})"
+    run(
+        str(tmp_path / "bare" / ("Scripts" if os.name == "nt" else "bin") / "python"),
+        "-c",
+        build,
+        cwd=source,
+    )
+    shutil.unpack_archive(next(source.glob("*.whl")), tmp_path / "site", "zip")
+    module = load("from_c", tmp_path / "site", monkeypatch)
+    check(lambda graph, evalues: [module.adjust(graph, row) for row in evalues.tolist()], rng)
+
+
+def test_cython(tmp_path, monkeypatch, rng):
+    source = shutil.copytree(EXAMPLES / "cython", tmp_path / "cython")
+    run(sys.executable, "setup.py", "build_ext", "--inplace", cwd=source)
+    check(load("from_cython", source, monkeypatch).adjust, rng)
+
+
+def test_numba(monkeypatch, rng):
+    check(load("from_numba", EXAMPLES / "numba", monkeypatch).adjust, rng)
+
+
+def test_the_command_line():
+    assert run(sys.executable, "-m", "eclosed", "--includes").strip() == f"-I{ec.get_include()}"
+    assert run(sys.executable, "-m", "eclosed", "--version").strip() == metadata.version("eclosed")
+    assert (Path(ec.get_include()) / "eclosed" / "capi.h").exists()
+    assert ec.__version__ == metadata.version("eclosed")

@@ -1,0 +1,72 @@
+"""Every Python example runs, and prints what it says: in the manual, docstrings and examples/."""
+
+import doctest
+import math
+import pkgutil
+import re
+import subprocess
+import sys
+from importlib import import_module
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import pytest
+
+import eclosed as ec
+
+ROOT = Path(__file__).resolve().parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(python|pycon)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_manual(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names, runner = {}, doctest.DocTestRunner()
+    for language, code in BLOCK.findall(page.read_text(encoding="utf-8")):
+        if language == "python":
+            exec(code, names)
+        else:
+            example = doctest.DocTestParser().get_doctest(code, names, page.name, str(page), 0)
+            runner.run(example, clear_globs=False)
+            names = example.globs
+    plt.close("all")
+    assert runner.failures == 0
+
+
+def test_docstrings():
+    found = pkgutil.walk_packages(ec.__path__, "eclosed.")
+    modules = [import_module(module.name) for module in found if "._core" not in module.name]
+    results = [doctest.testmod(module, extraglobs={"ec": ec, "math": math}) for module in modules]
+    assert sum(result.failed for result in results) == 0
+    assert sum(result.attempted for result in results) > 25
+
+
+def example(name, *arguments):
+    command = [sys.executable, ROOT / "examples" / name, *arguments]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_two_doses():
+    assert "2 of 4 hypotheses rejected" in example("two_doses.py")
+
+
+def test_simulated_ab_tests(tmp_path):
+    assert "test1, variant 1, metric 0: first found" in example(
+        "ab_tests.py", "--plot", tmp_path / "ab.png"
+    )
+    assert (tmp_path / "ab.png").exists()
+
+
+def test_real_ab_tests(data):
+    assert "10 rejections in 4 of 14 experiments" in example(
+        "ab_tests.py", data("asos_multiarm.csv")
+    )
+
+
+def test_the_papers_experiments(tmp_path):
+    output = example("paper/run.py", "--trials", "12", "--figures", tmp_path)
+    assert output.count("## ") == 9
+    assert len(list(tmp_path.glob("*.png"))) == 7
