@@ -30,14 +30,17 @@
 #if defined(__GNUC__)
 #define ECLOSED_INLINE inline __attribute__((always_inline))
 #define ECLOSED_UNROLL _Pragma("GCC unroll 16")
+#define ECLOSED_NO_UNROLL _Pragma("GCC unroll 1")
 #define ECLOSED_PREFETCH(address) __builtin_prefetch(address)
 #elif defined(_MSC_VER)
 #define ECLOSED_INLINE __forceinline
 #define ECLOSED_UNROLL
+#define ECLOSED_NO_UNROLL
 #define ECLOSED_PREFETCH(address) static_cast<void>(address)
 #else
 #define ECLOSED_INLINE inline
 #define ECLOSED_UNROLL
+#define ECLOSED_NO_UNROLL
 #define ECLOSED_PREFETCH(address) static_cast<void>(address)
 #endif
 

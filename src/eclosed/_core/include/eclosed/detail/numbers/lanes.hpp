@@ -42,23 +42,34 @@ struct Lanes {
 
   Part parts[part_count];
 
+  // Calls step(p) for each part. Only doubles gain from unrolling; for wide numbers it would just
+  // multiply the time to compile.
+  template <class Step>
+  static ECLOSED_INLINE void each_part(Step step) {
+    if constexpr (std::is_same_v<T, double>) {
+      ECLOSED_UNROLL
+      for (size_t p = 0; p < part_count; ++p) step(p);
+    } else {
+      ECLOSED_NO_UNROLL
+      for (size_t p = 0; p < part_count; ++p) step(p);
+    }
+  }
+
   Lanes() = default;
   ECLOSED_INLINE Lanes(T value) {
-    ECLOSED_UNROLL
-    for (size_t p = 0; p < part_count; ++p) {
+    each_part([&](size_t p) {
       if constexpr (per_part == 1) {
         parts[p] = value;
       } else {
         parts[p] = value - Part{};
       }
-    }
+    });
   }
 
   // Spelt out, because GCC would copy in half-registers and then stall on reading them whole.
   ECLOSED_INLINE Lanes(const Lanes& other) { *this = other; }
   ECLOSED_INLINE Lanes& operator=(const Lanes& other) {
-    ECLOSED_UNROLL
-    for (size_t p = 0; p < part_count; ++p) parts[p] = other.parts[p];
+    each_part([&](size_t p) { parts[p] = other.parts[p]; });
     return *this;
   }
 
@@ -97,8 +108,7 @@ struct Lanes {
   template <class Operation>
   static ECLOSED_INLINE Lanes zip(const Lanes& a, const Lanes& b, Operation operation) {
     Lanes result;
-    ECLOSED_UNROLL
-    for (size_t p = 0; p < part_count; ++p) result.parts[p] = operation(a.parts[p], b.parts[p]);
+    each_part([&](size_t p) { result.parts[p] = operation(a.parts[p], b.parts[p]); });
     return result;
   }
 

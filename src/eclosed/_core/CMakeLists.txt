@@ -1,0 +1,49 @@
+# The Python extension modules, one for each instruction set. The top CMakeLists.txt includes this.
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module ${SKBUILD_SABI_COMPONENT})
+if(SKBUILD_SABI_VERSION)
+  set(stable_abi USE_SABI ${SKBUILD_SABI_VERSION})
+endif()
+
+include(CheckCXXSourceCompiles)
+check_cxx_source_compiles("
+  #if !(defined(__x86_64__) || defined(_M_X64)) || defined(_M_ARM64EC)
+  #error
+  #endif
+  int main() {}" ECLOSED_X86_64)
+if(ECLOSED_X86_64)
+  set(ECLOSED_BUILDS baseline avx2 avx512 CACHE STRING "Instruction sets to build")
+else()
+  set(ECLOSED_BUILDS baseline CACHE STRING "Instruction sets to build")
+endif()
+if(MSVC)
+  add_compile_options(/bigobj)
+  set(flags_avx2 /arch:AVX2)
+  set(flags_avx512 /arch:AVX512)
+else()
+  set(flags_avx2 -mavx2 -mbmi -mbmi2)
+  set(flags_avx512 ${flags_avx2} -mavx512f -mavx512dq -mavx512vl -mavx512bw)
+endif()
+
+# One module for each instruction set. Linked into one, they would share inline functions, and a
+# processor could meet instructions that it lacks.
+foreach(build IN LISTS ECLOSED_BUILDS)
+  set(source "${CMAKE_CURRENT_BINARY_DIR}/_${build}.cpp")
+  add_custom_command(
+    OUTPUT "${source}"
+    COMMAND Python::Interpreter -m cython --cplus -3 --module-name eclosed._core._${build}
+            -I "${PROJECT_SOURCE_DIR}/src" "${core}/bindings.pyx" -o "${source}"
+    DEPENDS "${core}/bindings.pyx" "${core}/cpp.pxd" "${core}/../capi.pxd"
+    VERBATIM)
+  python_add_library(_${build} MODULE "${source}" WITH_SOABI ${stable_abi})
+  target_link_libraries(_${build} PRIVATE eclosed::eclosed)
+  target_include_directories(_${build} PRIVATE "${core}")
+  target_compile_options(_${build} PRIVATE ${flags_${build}})
+  set_target_properties(_${build} PROPERTIES CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
+  install(TARGETS _${build} LIBRARY DESTINATION eclosed/_core)
+endforeach()
+
+include(CMakePackageConfigHelpers)
+write_basic_package_version_file(
+  "${CMAKE_CURRENT_BINARY_DIR}/eclosedConfigVersion.cmake"
+  VERSION ${SKBUILD_PROJECT_VERSION} COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)
+install(FILES "${CMAKE_CURRENT_BINARY_DIR}/eclosedConfigVersion.cmake" DESTINATION eclosed/_core/cmake)
