@@ -4,11 +4,12 @@ from . import _compat, _config, _core, processes
 from ._config import get_cmake_dir, get_include, show_config
 from ._graph import Graph
 from ._monitor import Monitor, pareto_bound, pareto_level
-from ._procedures import Result, adjust, adjust_pvalues, closed_test, closure, reject
+from ._procedures import Explanation, Result, adjust, adjust_pvalues, closed_test, closure, reject
 from ._simulation import Simulation, simulate
 from ._util.input_warning import InputWarning
 
 __all__ = [
+    "Explanation",
     "Graph",
     "InputWarning",
     "Monitor",
@@ -30,6 +31,9 @@ __all__ = [
 
 _compat.register_old_paths()
 _C_API = _core.bindings.CAPSULE  # compiled extensions import the C table by this name
+
+
+__version__: str
 
 
 def __getattr__(name: str) -> str:

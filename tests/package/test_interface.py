@@ -105,6 +105,8 @@ int (*reject)(const eclosed_graph *graph, const double *evalues, size_t rows, si
 CONSTANTS = "OK=0 BAD_ARGUMENT=1 BAD_GRAPH=2 BAD_EVALUE=3 TOO_LARGE=4 NO_MEMORY=5 FAILED=6 "
 CONSTANTS += "LOG=1 NAN_OMIT=2 NAN_ZERO=4"
 
+RETURNED_ONLY = (ec.Explanation, ec.Result, ec.Simulation)  # their constructors are private
+
 
 def public(holder):
     return [name for name in dir(holder) if not name.startswith("_")]
@@ -117,10 +119,7 @@ def describe(holder, prefix=""):
             continue
         if not callable(member) and not inspect.ismodule(member):
             yield prefix + name
-        elif callable(member) and member not in (
-            ec.Result,
-            ec.Simulation,
-        ):  # only eclosed makes those
+        elif callable(member) and member not in RETURNED_ONLY:
             parameters = inspect.signature(member).parameters.values()
             bare = inspect.Signature([p.replace(annotation=p.empty) for p in parameters])
             yield f"{prefix}{name}{bare}"

@@ -5,6 +5,7 @@ from importlib import import_module
 import numpy as np
 
 from eclosed import _core
+from eclosed._graph import structure_of
 
 BUILDS = [import_module(f"eclosed._core._{name}") for name in _core.AVAILABLE]
 OMIT = 1
@@ -12,7 +13,7 @@ OMIT = 1
 
 def plans(graph, shortcuts):
     """Without shortcuts, a small graph takes the algorithm meant for a large one."""
-    weights, edges = np.array(graph.weights), graph._stored_edges()
+    weights, edges = np.array(graph.weights), structure_of(graph).stored_edges()
     return [build.Plan(len(graph), weights, edges, shortcuts) for build in BUILDS]
 
 

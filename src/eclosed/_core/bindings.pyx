@@ -221,12 +221,21 @@ cdef class Plan:
             find_reachable(self.plan[0], &out[0])
 
 
+cdef object find_plan = None
+
+
+def find_plans_with(function):
+    """Set the function that gives the Plan of an eclosed.Graph, and raises for anything else."""
+    global find_plan
+    find_plan = function
+
+
 cdef int graph_borrow(void *source, const capi.eclosed_graph **graph) noexcept:
     if source == NULL or graph == NULL:
         return cpp.fail(capi.ECLOSED_BAD_ARGUMENT, "the object or the result's pointer is null")
     graph[0] = NULL
     try:
-        plan = (<object> source)._plan
+        plan = find_plan(<object> source)
     except BaseException:
         plan = None
     if not isinstance(plan, Plan):

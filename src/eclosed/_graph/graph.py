@@ -1,7 +1,6 @@
 """The Graph class."""
 
-import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal, NoReturn, Self, TypeAlias
 
@@ -15,30 +14,27 @@ from .._data.names import Names
 from .._util.files import PathLike, reading, write_atomically
 from .._util.messages import counted, listing, show
 from .._util.options import as_flag, is_integer
-from .._util.types import Bools, Floats
+from .._util.types import Floats
 from . import designs, document, exchange
-from .analysis import (
-    analyse,
-    check_size,
-    order_matters,
-    warn_if_shares_of_alpha,
-    warn_if_unreachable,
-)
-from .edges import Edges, check_edge_count, from_list, from_matrix, of_holm
+from .checks import check_size, warn_if_shares_of_alpha, warn_if_unreachable
+from .edges import Edges, from_list, from_matrix
+from .structure import Structure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from networkx import DiGraph
+    from scipy.sparse import csr_array
 
 Hypotheses: TypeAlias = int | Iterable[Any]
-Subset: TypeAlias = str | int | Iterable[str | int]
+Subset: TypeAlias = Hashable | Iterable[Hashable]  # labels, or integer positions
 
 
 class Graph:
     """Priorities among hypotheses: who holds how much of alpha, and who inherits it.
 
     A graph is checked and analysed once. It is immutable, picklable, compared by value and safe to
-    share between threads. Wherever a hypothesis is asked for, a string is a name and an integer is
-    a position. Hypotheses that no weight can reach draw one warning.
+    share between threads. Wherever a hypothesis is asked for, an integer is a position and anything
+    else is a name. Hypotheses that no weight can reach draw one warning.
 
     Parameters
     ----------
@@ -55,11 +51,8 @@ class Graph:
     <Graph: chain of 2 hypotheses: 'A', 'B'>
     """
 
-    __slots__ = ("__weakref__", "_names", "_order_matters", "_plan", "_weights")
-    _names: Names
-    _order_matters: bool
-    _plan: "bindings.Plan"
-    _weights: Floats | None
+    __slots__ = ("__weakref__", "_structure")
+    _structure: Structure
 
     def __init__(self, weights: Any, transitions: Any, names: Iterable[Any] | None = None) -> None:
         known = None if names is None else Names.of(names, "names")
@@ -80,15 +73,13 @@ class Graph:
     def _set(
         self, names: Names, weights: Floats | None, edges: Edges | None, warn: bool = True
     ) -> Self:
-        if hasattr(self, "_plan"):  # compiled code may have borrowed it
+        if hasattr(self, "_structure"):  # compiled code may have borrowed its plan
             raise AttributeError("a Graph is immutable")
-        plan = analyse(names, weights, edges)
+        structure = Structure(names, weights, edges)
         if warn and weights is not None:
             warn_if_shares_of_alpha(weights)
-            warn_if_unreachable(plan, names)
-        slots = {"_names": names, "_plan": plan, "_order_matters": order_matters(weights, edges)}
-        for slot, value in (slots | {"_weights": None}).items():
-            object.__setattr__(self, slot, value)
+            warn_if_unreachable(structure.plan, names)
+        object.__setattr__(self, "_structure", structure)
         return self
 
     @classmethod
@@ -203,23 +194,19 @@ class Graph:
     @property
     def names(self) -> tuple[str, ...]:
         """The hypotheses' names, in order."""
-        return self._names.all
+        return self._structure.names.all
 
     @property
     def weights(self) -> Floats:
         """Each hypothesis's initial fraction of alpha; read-only."""
-        weights = self._weights
-        if weights is None:
-            weights = np.frombuffer(self._plan.weights() or designs.even(len(self)).tobytes())
-            object.__setattr__(self, "_weights", weights)
-        return weights.view()
+        return self._structure.weights.view()
 
     @property
-    def transitions(self) -> Any:
+    def transitions(self) -> "csr_array":
         """A copy of the edges, as a SciPy CSR array."""
         from scipy.sparse import csr_array
 
-        edges = self._listed_edges()
+        edges = self._structure.listed_edges()
         # Every index fits in 32 bits, and older SciPy's graph routines take nothing wider.
         indices, indptr = edges.indices.astype(np.int32), edges.indptr.astype(np.int32)
         return csr_array((edges.data, indices, indptr), shape=(len(self), len(self)))
@@ -231,26 +218,7 @@ class Graph:
         It is ``"holm"``; a ``"chain"`` or a ``"ring"``, with every edge 1; a ``"forest"``, with at
         most one parent each; any other ``"dag"``; or else ``"cyclic"``.
         """
-        return self._plan.kind
-
-    def _stored_edges(self) -> Edges | None:
-        return None if self.kind == "holm" else Edges.from_core(self._plan.edges())
-
-    def _listed_edges(self) -> Edges:
-        if edges := self._stored_edges():
-            return edges
-        what = f"Holm's graph on {counted(len(self))}"
-        check_edge_count(len(self) * (len(self) - 1), what, "testing and saving need none")
-        return of_holm(self.weights)
-
-    def _restrict(self, kept: Bools, with_edges: bool = False) -> tuple[Floats, Edges | None]:
-        """The weights and edges once only the `kept` hypotheses are left, in the old numbering."""
-        if self.kind == "holm":
-            weights = np.where(kept, self.weights, 0.0)
-            left, total = math.fsum(weights), math.fsum(self.weights)
-            return (weights / left * min(total, 1) if 0 < left != total else weights), None
-        weights = np.empty(len(self))
-        return weights, Edges.from_core(self._plan.restrict(kept, weights, with_edges))
+        return self._structure.plan.kind
 
     def local_weights(self, subset: Subset) -> Floats:
         """Return every hypothesis's weight in the intersection of `subset`; 0 outside it.
@@ -258,7 +226,7 @@ class Graph:
         >>> ec.Graph.fallback(4).local_weights(["H2", "H4"])
         array([0. , 0.5, 0. , 0.5])
         """
-        return self._restrict(self._names.mask(subset))[0]
+        return self._structure.restrict(self._structure.names.mask(subset))[0]
 
     def remove(self, subset: Subset) -> Self:
         """Return the graph that is left once `subset` is rejected.
@@ -266,13 +234,13 @@ class Graph:
         It shows where the weight goes. Do not test the remaining e-values on it: an e-value that
         only just sufficed can still hold the others back, which :func:`closed_test` allows for.
         """
-        kept = ~self._names.mask(subset)
-        weights, edges = self._restrict(kept, with_edges=True)
+        kept = ~self._structure.names.mask(subset)
+        weights, edges = self._structure.restrict(kept, with_edges=True)
         left = np.flatnonzero(kept)
         if edges is not None:
             place = np.cumsum(kept) - 1
             edges = Edges.of(len(left), place[edges.sources()], place[edges.indices], edges.data)
-        names = Names(len(left), self._names.take(left.tolist()))
+        names = Names(len(left), self._structure.names.take(left.tolist()))
         return self._of(names, weights[kept], edges, warn=False)
 
     def to_dict(self) -> dict[str, Any]:
@@ -281,54 +249,48 @@ class Graph:
         >>> ec.Graph.fixed_sequence(["A", "B"]).to_dict()
         {'format': 1, 'nodes': [['A', 1.0], ['B', 0.0]], 'edges': [['A', 'B', 1.0]]}
         """
-        return document.encode(self._names, self.weights, self._stored_edges())
+        return document.encode(self._structure.names, self.weights, self._structure.stored_edges())
 
     def save(self, path: PathLike) -> None:
         """Write the graph as JSON, exactly. A failed save leaves any earlier file as it was."""
         write_atomically(path, document.to_text(self.to_dict()))
 
-    def to_networkx(self) -> Any:
+    def to_networkx(self) -> "DiGraph[str]":
         """Return a ``networkx.DiGraph`` with a ``"weight"`` on every node and edge."""
-        return exchange.to_networkx(self._listed_edges(), self._names, self.weights)
+        return exchange.to_networkx(
+            self._structure.listed_edges(), self._structure.names, self.weights
+        )
 
     def to_dot(self) -> str:
         """Return the graph in Graphviz's DOT language."""
-        return exchange.to_dot(self._listed_edges(), self._names, self.weights)
+        return exchange.to_dot(self._structure.listed_edges(), self._structure.names, self.weights)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the graph in layers, with its weights, and return the matplotlib Axes."""
         from .._display.plots import graph
 
-        return graph.draw(self, ax)
+        graph.check_size(len(self))
+        return graph.draw(self.kind, self.names, self.weights, self.transitions, ax)
 
     def __len__(self) -> int:
-        return len(self._names)
+        return len(self._structure.names)
 
     def __repr__(self) -> str:
-        shown = listing(self._names.take(range(min(len(self), 5))), len(self))
+        shown = listing(self._structure.names.take(range(min(len(self), 5))), len(self))
         return f"<Graph: {self.kind} of {counted(len(self))}{': ' if shown else ''}{shown}>"
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Graph):
             return NotImplemented
-        if self._names != other._names:
-            return False
-        if len(self) < 3:  # only these can be stored both as Holm's and with their edges
-            ours, theirs = ((graph.weights, *graph._listed_edges()) for graph in (self, other))
-            return all(map(np.array_equal, ours, theirs))
-        return (
-            self.kind == other.kind
-            and self._plan.weights() == other._plan.weights()
-            and self._plan.edges() == other._plan.edges()
-        )
+        return self._structure == other._structure
 
     def __hash__(self) -> int:
-        return hash((len(self), self._names.given, self._plan.weights() if len(self) > 2 else b""))
+        return hash(self._structure)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        edges = self._stored_edges()
-        weights = self.weights if edges or self._plan.weights() else None
-        state = (len(self), self._names.given, weights, edges and tuple(edges))
+        edges = self._structure.stored_edges()
+        weights = self.weights if edges or self._structure.plan.weights() else None
+        state = (len(self), self._structure.names.given, weights, edges and tuple(edges))
         return type(self)._unpickle, state
 
     @classmethod
@@ -352,8 +314,26 @@ def _named_weights(hypotheses: Any, weights: Any) -> tuple[Names, Floats]:
     return names, in_graph_order(vector, names, "weights")
 
 
+def structure_of(graph: Graph) -> Structure:
+    """The package's own view of a graph, which is not part of its public interface."""
+    return graph._structure
+
+
+def holm_on(names: Names) -> Graph:
+    return Graph._of(names, None, None)
+
+
 def as_graph(graph: Any) -> Graph:
     """A graph, or Holm's on a count or a list of names."""
     if isinstance(graph, Graph):
         return graph
-    return Graph._of(check_size(Names.of_count_or_names(graph, "graph")), None, None)
+    return holm_on(check_size(Names.of_count_or_names(graph, "graph")))
+
+
+def restore_graph(data: Any) -> Graph:
+    """As `Graph.from_dict`, for a graph inside another file, whose warnings were given once."""
+    return Graph._of(*document.decode(data), warn=False)
+
+
+# The C table's `graph_borrow` finds a Graph's plan through this.
+bindings.find_plans_with(lambda graph: structure_of(graph).plan)

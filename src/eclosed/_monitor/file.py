@@ -9,8 +9,7 @@ import numpy as np
 
 from .._data.names import Names
 from .._data.times import as_look, look_as_json
-from .._graph import Graph
-from .._graph.document import decode as decode_graph
+from .._graph import Graph, restore_graph
 from .._util.files import check_document
 from .._util.options import as_count
 from .state import State, history_stride
@@ -57,7 +56,7 @@ def decode(document: Any) -> tuple[Graph, dict[str, Any], State]:
     if document["sha256"] != checksum(document):
         raise ValueError("the file is damaged or was edited: its checksum does not match")
 
-    graph = Graph._of(*decode_graph(document["graph"]), warn=False)
+    graph = restore_graph(document["graph"])
     n, looks, labels = len(graph), as_count(document["looks"], "looks"), document["labels"]
     if labels is not None:
         labels = Names.of(labels, "labels").all

@@ -9,7 +9,7 @@ from .._data.containers import unpack
 from .._data.labels import aliases_of, match
 from .._data.names import Names
 from .._data.times import Look, dates_of_rows, is_later, warn_unless_oldest_first
-from .._graph import Graph
+from .._graph import Graph, structure_of
 from .._util.input_warning import warn_about_input
 from .._util.optional import computed
 from .._util.types import Floats, Integers
@@ -29,7 +29,7 @@ class Looks:
     def read(
         cls, given: object, graph: Graph, state: State, log: bool, increments: bool
     ) -> "Looks":
-        names = graph._names
+        names = structure_of(graph).names
         contents = unpack(computed(given), "evalues", names)
         values = contents.values
         if values.ndim > 2:
@@ -43,7 +43,7 @@ class Looks:
             names,
             "evalues",
             partial=True,
-            order_matters=graph._order_matters,
+            order_matters=structure_of(graph).order_matters,
             aliases=aliases,
         )
         aliases = aliases or aliases_of(contents, names)

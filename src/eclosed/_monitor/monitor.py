@@ -11,7 +11,7 @@ from .._core import bindings
 from .._data.times import Look, next_look
 from .._display.tables import Table, Tabular, rows_to_show
 from .._display.text import number_beside, number_text, short_name
-from .._graph import Graph, as_graph
+from .._graph import Graph, as_graph, structure_of
 from .._util.files import PathLike, reading, write_atomically
 from .._util.messages import counted
 from .._util.options import as_alpha, as_choice, as_flag, as_level
@@ -66,7 +66,9 @@ class Monitor(Tabular):
     ) -> None:
         self._start(as_graph(graph), as_alpha(alpha), guarantee, adjuster)
 
-    def _start(self, graph: Graph, alpha: float, guarantee: Any, adjuster: Any) -> None:
+    def _start(
+        self, graph: Graph, alpha: float, guarantee: Any, adjuster: Any, state: State | None = None
+    ) -> Self:
         self._graph, self._alpha = graph, as_level(alpha)
         self._guarantee = as_choice(guarantee, "guarantee", GUARANTEES)
         self._adjuster, self._log_adjuster = adjuster, as_log_adjuster(adjuster)
@@ -75,7 +77,10 @@ class Monitor(Tabular):
         self._level = self._rule.level(n, self._alpha)
         ones, unseen = np.zeros((1, n)), np.full(n, -np.inf)
         adjusted, peaks = self._rule.report(self._graph, self._log_adjuster, ones, unseen)
-        self._state = State(0, ones[0], peaks, adjusted[0], np.zeros(n, np.int64), adjusted)
+        self._state = state or State(
+            0, ones[0], peaks, adjusted[0], np.zeros(n, np.int64), adjusted
+        )
+        return self
 
     def update(
         self, evalues: Any, *, log: bool = False, increments: bool = False, look: Any = None
@@ -178,10 +183,7 @@ class Monitor(Tabular):
         """Read a saved monitor, which continues bit for bit as the original would have."""
         with reading(path, "a monitor") as document:
             graph, settings, state = file.decode(document)
-            monitor = cls.__new__(cls)
-            monitor._start(graph, **settings)
-        monitor._state = state
-        return monitor
+            return Monitor._start(cls.__new__(cls), graph, state=state, **settings)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the adjusted values over time, and return the matplotlib Axes.
@@ -194,7 +196,11 @@ class Monitor(Tabular):
         looks, logs = state.history_looks(), state.history
         if looks[-1] < state.looks:
             looks, logs = np.append(looks, state.looks), np.vstack([logs, state.adjusted])
-        return evidence.draw_monitor(self, looks, logs, ax)
+        names = state.labels or structure_of(self._graph).names
+        title = f"{self._guarantee} at alpha = {self._alpha:g}"
+        return evidence.draw_history(
+            names, looks, logs, state.rejected_at, self.threshold, title, ax
+        )
 
     def _table(self) -> Table:
         state, rejected = self._state, self.rejected
@@ -207,7 +213,7 @@ class Monitor(Tabular):
         ]
         rows = [
             (
-                short_name((state.labels or self._graph._names)[j]),
+                short_name((state.labels or structure_of(self._graph).names)[j]),
                 number_beside(float(state.adjusted[j]), True, self.threshold),
                 "yes" if rejected[j] else "no",
                 str(state.rejected_at[j] or "-"),

@@ -12,7 +12,7 @@ from .._data.arrays import as_floats, locator
 from .._data.containers import unpack
 from .._data.contents import Contents
 from .._data.labels import match, to_caller_order, to_graph_order
-from .._graph import Graph
+from .._graph import Graph, structure_of
 from .._util.input_warning import warn_about_input
 from .._util.messages import show
 from .._util.optional import is_a, is_lazy
@@ -30,7 +30,7 @@ def check_graph(graph: Any) -> None:
 def unpack_families(data: Any, graph: Any, axis: Any, argument: str) -> Contents:
     """The contents of a verb's first argument."""
     check_graph(graph)
-    contents = unpack(data, argument, None if graph is None else graph._names, axis)
+    contents = unpack(data, argument, None if graph is None else structure_of(graph).names, axis)
     if graph is None and axis == -1:
         _warn_if_family_is_a_column(data, contents, argument)
     return contents
@@ -68,9 +68,14 @@ class Batch:
     def of(cls, contents: Contents, graph: Graph | None, argument: str) -> "Batch":
         positions, names = None, contents.hypotheses.keys
         if graph is not None:
-            positions = match(contents, graph._names, argument, order_matters=graph._order_matters)
+            positions = match(
+                contents,
+                structure_of(graph).names,
+                argument,
+                order_matters=structure_of(graph).order_matters,
+            )
             if positions is None and not contents.named:
-                names = graph._names
+                names = structure_of(graph).names
         return cls(graph, argument, contents.axis, positions, names)
 
     def run(self, values: Any, kernel: Kernel, dtype: type, out: Any = None) -> Any:
@@ -81,7 +86,11 @@ class Batch:
         ordered = packed(to_graph_order(np.moveaxis(values, axis, -1), self.positions))
         direct = self.positions is None and axis == values.ndim - 1 and _can_fill(out, ordered)
         result = out if direct else np.empty(ordered.shape, dtype)
-        plan = bindings.Plan(ordered.shape[-1]) if self.graph is None else self.graph._plan
+        plan = (
+            bindings.Plan(ordered.shape[-1])
+            if self.graph is None
+            else structure_of(self.graph).plan
+        )
         try:
             kernel(plan, ordered.reshape(-1), np.asarray(result).reshape(-1))
         except Fault as fault:

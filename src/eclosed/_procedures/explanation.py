@@ -2,23 +2,19 @@
 
 import textwrap
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Any
 
 from .._display.tables import Table, Tabular, rows_to_show
-from .._display.text import number_beside, number_text, share_text
-from .._display.text import short_name as short
+from .._display.text import number_beside, number_text, share_text, short_name
 from .._util.messages import counted
 from .._util.types import Floats
-
-if TYPE_CHECKING:
-    from .result import Result
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Explanation(Tabular):
     """An intersection whose e-value is the least of all that contain a hypothesis.
 
-    It prints as a sentence and a table.
+    :meth:`Result.explain` returns one. It prints as a sentence and a table.
 
     Attributes
     ----------
@@ -33,26 +29,34 @@ class Explanation(Tabular):
     members: tuple[str, ...]
     weights: Floats
     evalue: float
-    _result: "Result"
-    _target: int
-    _evalues: Floats
+    _evalues: Floats  # of the members
+    _hypothesis: str
+    _rejected: bool
+    _alpha: float
+    _log: bool
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_result" in state:  # older pickles hold the whole result
+            result, target = state.pop("_result"), state.pop("_target")
+            state |= {"_hypothesis": result.names[target], "_rejected": result.rejected[target]}
+            state |= {"_alpha": result.alpha, "_log": result.log}
+        vars(self).update(state)
 
     def _table(self) -> Table:
-        result, bar = self._result, 1 / self._result.alpha
-        rejected = result.rejected[self._target]
+        threshold = 1 / self._alpha
         others = counted(len(self.members) - 1, "other", "others")
         where = f"together with {others}" if len(self.members) > 1 else "on its own"
         sentence = (
-            f"{short(result._names[self._target])} is {'' if rejected else 'not '}rejected at "
-            f"alpha = {result.alpha:g}: its evidence is weakest {where}, where the weighted sum of "
-            f"e-values is {number_beside(self.evalue, result.log, bar)}, "
-            f"{'which reaches' if rejected else 'short of'} {number_text(bar)}."
+            f"{short_name(self._hypothesis)} is {'' if self._rejected else 'not '}rejected at "
+            f"alpha = {self._alpha:g}: its evidence is weakest {where}, where the weighted sum of "
+            f"e-values is {number_beside(self.evalue, self._log, threshold)}, "
+            f"{'which reaches' if self._rejected else 'short of'} {number_text(threshold)}."
         )
         rows = [
             (
-                short(self.members[j]),
+                short_name(self.members[j]),
                 share_text(float(self.weights[j])),
-                number_text(float(self._evalues[j]), result.log),
+                number_text(float(self._evalues[j]), self._log),
             )
             for j in rows_to_show(self._evalues)
         ]

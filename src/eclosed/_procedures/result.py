@@ -12,7 +12,7 @@ from .._data.labels import to_caller_order, to_graph_order
 from .._data.names import Names
 from .._display.tables import Table, Tabular, rows_to_show
 from .._display.text import number_beside, number_text, short_name
-from .._graph import Graph, Subset
+from .._graph import Graph, Subset, structure_of
 from .._util.messages import counted, show
 from .._util.optional import require
 from .._util.options import NAN_POLICIES, as_alpha, as_flag
@@ -21,6 +21,7 @@ from .explanation import Explanation
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from pandas import DataFrame
 
 _OMIT = NAN_POLICIES["omit"]  # any NaN left in a result was omitted
 _COLUMNS = ("evalues", "adjusted", "levels", "rejected")
@@ -116,7 +117,9 @@ class Result(Tabular):
         """Its e-value, and its members in the graph's order."""
         members = np.empty(len(subset), dtype=bool)
         evalues, subset = map(self._in_graph_order, (self._evalues, subset))
-        least = self._graph._plan.least_intersection(evalues, self._log, _OMIT, subset, members)
+        least = structure_of(self._graph).plan.least_intersection(
+            evalues, self._log, _OMIT, subset, members
+        )
         return least, members
 
     def explain(self, hypothesis: Hashable) -> Explanation:
@@ -136,15 +139,17 @@ class Result(Tabular):
                 "so it has no adjusted e-value to explain"
             )
         _, members = self._least_intersection(np.arange(len(self._names)) == target)
-        weights = to_caller_order(self._graph._restrict(members)[0], self._positions)
+        weights = to_caller_order(structure_of(self._graph).restrict(members)[0], self._positions)
         shown = np.union1d(np.flatnonzero(weights), [target])  # a weightless member changes nothing
         return Explanation(
             self._names.take(shown.tolist()),
             frozen(weights[shown]),
             float(self._adjusted[target]),
-            self,
-            target,
             self._evalues[shown],
+            self._names[target],
+            bool(self._rejected[target]),
+            self._alpha,
+            self._log,
         )
 
     def evidence(self, subset: Subset) -> float:
@@ -169,7 +174,7 @@ class Result(Tabular):
         mask = np.ones(len(self._names), bool) if subset is None else self._names.mask(subset)
         evalues, mask, rejected = map(self._in_graph_order, (self._evalues, mask, self._rejected))
         try:
-            return self._graph._plan.true_discoveries(
+            return structure_of(self._graph).plan.true_discoveries(
                 evalues, self._log, _OMIT, mask, rejected, self._alpha
             )
         except Fault as fault:
@@ -179,7 +184,7 @@ class Result(Tabular):
                 "or use the number rejected, which is a valid bound too"
             ) from None
 
-    def to_frame(self, *, keep_labels: bool = False) -> Any:
+    def to_frame(self, *, keep_labels: bool = False) -> "DataFrame":
         """Return a pandas DataFrame indexed by name, with a column for each array.
 
         With `keep_labels`, the index holds the labels of the e-values as they were given (integers,
@@ -206,7 +211,9 @@ class Result(Tabular):
         """Draw raw and adjusted evidence against the threshold, and return the matplotlib Axes."""
         from .._display.plots import evidence
 
-        return evidence.draw_result(self, ax)
+        return evidence.draw_result(
+            self._names, self._evalues, self._adjusted, self._rejected, self._alpha, self._log, ax
+        )
 
     def _table(self) -> Table:
         def row(j: int) -> tuple[str, ...]:

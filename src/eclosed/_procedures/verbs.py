@@ -8,7 +8,7 @@ import numpy as np
 from .._core import Fault, bindings
 from .._data.labels import own_names, unpack_vector
 from .._data.names import Names
-from .._graph import Graph
+from .._graph import Graph, holm_on, structure_of
 from .._util.messages import show
 from .._util.optional import is_lazy, progress_bar
 from .._util.options import as_alpha, as_flag, as_nan_policy, as_workers
@@ -173,17 +173,19 @@ def closed_test(
     """
     log, policy, alpha = as_flag(log, "log"), as_nan_policy(nan_policy), as_alpha(alpha)
     check_graph(graph)
-    contents = unpack_vector(evalues, "evalues", None if graph is None else graph._names)
+    contents = unpack_vector(
+        evalues, "evalues", None if graph is None else structure_of(graph).names
+    )
     names = own_names(contents, "evalues")
     batch = Batch.of(contents, graph, "evalues")
     adjusted = _run(batch, contents.values, "adjust", (log, policy, 1), False, float)
 
     if graph is None:
-        graph = Graph._of(names, None, None)
+        graph = holm_on(names)
     elif batch.positions is not None:
         names = Names.of(contents.labels, "evalues")
     elif not contents.named:
-        names = graph._names
+        names = structure_of(graph).names
     used = np.array(contents.values)
     if nan_policy == "zero":
         used[np.isnan(used)] = -np.inf if log else 0
@@ -224,7 +226,10 @@ def _plan_if_plain(evalues: Any, graph: Any, axis: Any) -> "bindings.Plan | None
         return None
     if graph is None:
         return bindings.Plan(len(evalues))
-    return graph._plan if type(graph) is Graph and graph._names.count == len(evalues) else None
+    if type(graph) is not Graph:
+        return None
+    structure = structure_of(graph)
+    return structure.plan if structure.names.count == len(evalues) else None
 
 
 def _run(

@@ -60,7 +60,14 @@ class Simulation(Tabular):
         """Draw power and error rate against time, and return the matplotlib Axes."""
         from .._display.plots import power
 
-        return power.draw(self, ax)
+        real = np.flatnonzero(~self._null).tolist()
+        return power.draw(
+            {self._names[j]: (self.power[:, j], self.power_se[:, j]) for j in real},
+            (self.fwer, self.fwer_se),
+            self._alpha,
+            len(self.stopping_times),
+            ax,
+        )
 
     def _table(self) -> Table:
         title = (

@@ -9,7 +9,7 @@ from .._core import bindings
 from .._data.arrays import locator, refuse_where
 from .._data.labels import aliases_of, as_matrix, in_graph_order, own_names, unpack_vector
 from .._data.names import Names
-from .._graph import Graph, as_graph
+from .._graph import Graph, as_graph, structure_of
 from .._monitor import level_for
 from .._procedures import adjust_pvalues
 from .._util.messages import show
@@ -76,10 +76,10 @@ def simulate(
     ((100, 3), True)
     """
     graph = None if graph is None else as_graph(graph)
-    given = unpack_vector(effects, "effects", None if graph is None else graph._names)
+    given = unpack_vector(effects, "effects", None if graph is None else structure_of(graph).names)
     if graph is None:
         graph = as_graph(own_names(given, "effects").all)
-    names, n = graph._names, len(graph)
+    names, n = structure_of(graph).names, len(graph)
     steps, trials = as_count(steps, "steps", 1), as_count(trials, "trials", 1)
     alpha, progress = as_alpha(alpha), as_flag(progress, "progress")
     decide = _decider(as_choice(method, "method", ("e", "p", "independent")), graph, alpha)
@@ -87,7 +87,7 @@ def simulate(
         raise ValueError(
             f'corr is {show(corr)}, but method="independent" needs independent streams'
         )
-    means = in_graph_order(given, names, "effects", order_matters=graph._order_matters)
+    means = in_graph_order(given, names, "effects", order_matters=structure_of(graph).order_matters)
     means, aliases = _sizes(means, "effects", names), aliases_of(given, names)
     bets = _bets(alternative, means, names, aliases)
     mix, generator = _mixer(corr, names, aliases), _generator(rng)
@@ -123,7 +123,9 @@ def _decider(method: str, graph: Graph, alpha: float) -> Callable[[Floats], Any]
 
     def decide(logs: Floats) -> Bools:
         rejected = np.empty(logs.shape, bool)
-        graph._plan.reject(logs.reshape(-1), rejected.reshape(-1), True, 0, 1, None, level)
+        structure_of(graph).plan.reject(
+            logs.reshape(-1), rejected.reshape(-1), True, 0, 1, None, level
+        )
         return rejected
 
     return decide

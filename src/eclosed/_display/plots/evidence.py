@@ -4,21 +4,19 @@ They are drawn in powers of ten on a linear axis, because e-values can be past a
 """
 
 import math
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from ..._util.types import Floats
+from ..._data.names import Names
+from ..._util.types import Bools, Floats, Integers
 from ..tables import rows_to_show
 from ..text import number_text, short_name
 from .style import BLUE, GREY, INK, LITERAL, VERMILION, axes, finish, line_style
-
-if TYPE_CHECKING:
-    from ..._monitor import Monitor
-    from ..._procedures import Result
 
 _MAX_ROWS, _MAX_NAMED_LINES, _MAX_LINES = 40, 10, 60
 _VIEW = 12  # powers of ten on each side of the threshold, past which nothing more is learnt
@@ -28,10 +26,10 @@ class _Scale:
     """The range in view. Values beyond it are drawn at its ends, or `overshoot` past them."""
 
     def __init__(self, axis: Axis, logs: Floats, threshold_log: float) -> None:
-        self.bar = threshold_log / math.log(10)
+        self.threshold = threshold_log / math.log(10)
         powers = logs[np.isfinite(logs)] / math.log(10)
-        self.low = max(powers.min(initial=min(0, self.bar - 1)), self.bar - _VIEW)
-        self.high = min(powers.max(initial=self.bar + 0.5), self.bar + _VIEW)
+        self.low = max(powers.min(initial=min(0, self.threshold - 1)), self.threshold - _VIEW)
+        self.high = min(powers.max(initial=self.threshold + 0.5), self.threshold + _VIEW)
         self.low -= 0.5 * bool(np.any(logs == -np.inf))
         self.high += 0.5 * bool(np.any(logs == np.inf))
         axis.set_major_locator(MaxNLocator(7, integer=True))
@@ -47,14 +45,25 @@ class _Scale:
         return np.clip(logs / math.log(10), self.low - overshoot, self.high + overshoot)
 
 
-def draw_result(result: "Result", ax: Axes | None) -> Axes:
-    rows = rows_to_show(result.adjusted, _MAX_ROWS, _MAX_ROWS)
-    raw, adjusted, rejected = result.evalues[rows], result.adjusted[rows], result.rejected[rows]
-    if not result.log:
+def draw_result(
+    names: Names,
+    evalues: Floats,
+    adjusted: Floats,
+    rejected: Bools,
+    alpha: float,
+    log: bool,
+    ax: Axes | None,
+) -> Axes:
+    """Draw each hypothesis's raw and adjusted e-value, which are logs if `log`."""
+    total = len(rejected)
+    title = f"{np.count_nonzero(rejected):,} of {total:,} rejected at alpha = {alpha:g}"
+    rows = rows_to_show(adjusted, _MAX_ROWS, _MAX_ROWS)
+    raw, adjusted, rejected = evalues[rows], adjusted[rows], rejected[rows]
+    if not log:
         with np.errstate(divide="ignore"):
             raw, adjusted = np.log(raw), np.log(adjusted)
     ax = axes(ax, 7, 1.3 + 0.27 * max(len(rows), 3))
-    scale = _Scale(ax.xaxis, np.append(raw, adjusted), -math.log(result.alpha))
+    scale = _Scale(ax.xaxis, np.append(raw, adjusted), -math.log(alpha))
     y, x_raw, x_adjusted = np.arange(len(rows)), scale.place(raw), scale.place(adjusted)
 
     ax.hlines(y, x_adjusted, x_raw, color=GREY, linewidth=1, zorder=1)
@@ -66,8 +75,8 @@ def draw_result(result: "Result", ax: Axes | None) -> Axes:
             "adjusted, not rejected",
         ),
         (
-            ax.axvline(scale.bar, color=INK, linestyle="--", linewidth=1, zorder=0),
-            f"1 / alpha = {number_text(-math.log(result.alpha), True)}",
+            ax.axvline(scale.threshold, color=INK, linestyle="--", linewidth=1, zorder=0),
+            f"1 / alpha = {number_text(-math.log(alpha), True)}",
         ),
     ]
     for row in range(len(rows)):  # a value that is out of view is written out
@@ -80,32 +89,36 @@ def draw_result(result: "Result", ax: Axes | None) -> Axes:
                 ax.text(x, row - 0.27, text, ha=align, va="bottom", size="x-small", color=INK)
         if math.isnan(raw[row]):
             ax.text(scale.low, row, "omitted", va="center", size="small", color=GREY)
-    ax.set_yticks(y, [short_name(result._names[j], 30) for j in rows], **LITERAL)
+    ax.set_yticks(y, [short_name(names[j], 30) for j in rows], **LITERAL)
     ax.set(ylim=(max(len(rows), 1) - 0.4, -0.8), xlabel="evidence", xlim=scale.limits())
 
-    total = len(result.rejected)
-    title = (
-        f"{np.count_nonzero(result.rejected):,} of {total:,} rejected at alpha = {result.alpha:g}"
-    )
     return finish(
         ax, entries, title + (f"; the strongest {len(rows)}" if len(rows) < total else "")
     )
 
 
-def draw_monitor(monitor: "Monitor", looks: Any, logs: Floats, ax: Axes | None) -> Axes:
+def draw_history(
+    names: Names | Sequence[str],
+    looks: Integers,
+    logs: Floats,
+    rejected_at: Integers,
+    threshold: float,
+    title: str,
+    ax: Axes | None,
+) -> Axes:
     """`logs` has a row of adjusted values for each of `looks`."""
     strongest = rows_to_show(logs.max(axis=0), 0, min(_MAX_LINES, logs.shape[1]))
     named = sorted(strongest[:_MAX_NAMED_LINES])
     ax = axes(ax, 7.5, 4)
-    scale = _Scale(ax.yaxis, logs[:, strongest], math.log(monitor.threshold))
+    scale = _Scale(ax.yaxis, logs[:, strongest], math.log(threshold))
     entries: list[tuple[Any, str]] = []
     for index, j in enumerate(named):
         (line,) = ax.plot(
             looks, scale.place(logs[:, j], overshoot=_VIEW), linewidth=1.5, **line_style(index)
         )
-        label = short_name(monitor.graph._names[j], 30)
-        if look := int(monitor.rejected_at[j]):
-            ax.plot(look, scale.bar, "o", color=line.get_color(), markersize=6, zorder=3)
+        label = short_name(names[j], 30)
+        if look := int(rejected_at[j]):
+            ax.plot(look, scale.threshold, "o", color=line.get_color(), markersize=6, zorder=3)
             label += f" (look {look:,})"
         entries.append((line, label))
     if others := strongest[_MAX_NAMED_LINES:]:
@@ -117,8 +130,8 @@ def draw_monitor(monitor: "Monitor", looks: Any, logs: Floats, ax: Axes | None) 
             zorder=1,
         )
         entries.append((lines[0], f"the next {len(others)}"))
-    bar = ax.axhline(scale.bar, color=INK, linewidth=0.8, zorder=0)
-    entries.append((bar, f"threshold {number_text(monitor.threshold)}"))
+    bar = ax.axhline(scale.threshold, color=INK, linewidth=0.8, zorder=0)
+    entries.append((bar, f"threshold {number_text(threshold)}"))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.set(xlabel="look", ylabel="adjusted evidence", ylim=scale.limits())
-    return finish(ax, entries, f"{monitor.guarantee} at alpha = {monitor.alpha:g}")
+    return finish(ax, entries, title)

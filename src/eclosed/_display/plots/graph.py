@@ -1,6 +1,7 @@
 """The picture of a graph."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,26 +13,34 @@ from . import placement
 from .placement import NODE_HEIGHT
 from .style import BLUE, GREY, INK, LITERAL, PALE, VERMILION, axes
 
-if TYPE_CHECKING:
-    from ..._graph import Graph
-
 MAX_NODES, MAX_EDGES = 200, 1000
 _MAX_LABELLED_EDGES = 40
 _MAX_FIGURE = 14  # inches
 
 
-def draw(graph: "Graph", ax: Axes | None) -> Axes:
-    edges, notes = _edges_to_draw(graph)
-    names = [short_name(name, 24) for name in graph.names]
-    weights = [share_text(weight) for weight in graph.weights.tolist()]
+def check_size(nodes: int, edges: int = 0) -> None:
+    if nodes > MAX_NODES or edges > MAX_EDGES:
+        raise ValueError(
+            f"this graph is too large to read as a picture: the limits are {MAX_NODES} hypotheses "
+            f"and {MAX_EDGES:,} edges; use to_dot() with Graphviz, or remove() to draw a part"
+        )
+
+
+def draw(
+    kind: str, full_names: Sequence[str], shares: Floats, transitions: Any, ax: Axes | None
+) -> Axes:
+    """`shares` are the hypotheses' weights, and `transitions` is a SciPy sparse array."""
+    edges, notes = _edges_to_draw(transitions, kind == "holm")
+    names = [short_name(name, 24) for name in full_names]
+    weights = [share_text(weight) for weight in shares.tolist()]
     width = max(0.55, 0.085 * max(map(len, names + weights), default=0) + 0.2)
     crowded = len(edges) > _MAX_LABELLED_EDGES
-    if graph.kind == "holm" or len(graph) == 0:
-        centres = placement.on_circle(len(graph), width + (1.1 if len(graph) <= 6 else 0))
+    if kind == "holm" or len(names) == 0:
+        centres = placement.on_circle(len(names), width + (1.1 if len(names) <= 6 else 0))
     else:
-        centres = placement.place_nodes(graph.kind, graph.weights, graph.transitions, width)
+        centres = placement.place_nodes(kind, shares, transitions, width)
 
-    straight = crowded and graph.kind == "holm"
+    straight = crowded and kind == "holm"
     bends = [
         0 if straight else placement.choose_bend(centres, j, k, width, (k, j) in edges)
         for j, k in edges
@@ -73,16 +82,12 @@ def draw(graph: "Graph", ax: Axes | None) -> Axes:
     return ax
 
 
-def _edges_to_draw(graph: "Graph") -> tuple[dict[tuple[int, int], float], list[str]]:
+def _edges_to_draw(transitions: Any, holm: bool) -> tuple[dict[tuple[int, int], float], list[str]]:
     """The edges, and the sentences that go under the picture."""
-    n, holm = len(graph), graph.kind == "holm"
-    listed = graph._listed_edges() if n <= MAX_NODES else None
-    if listed is None or (len(listed.data) > MAX_EDGES and not holm):
-        raise ValueError(
-            f"this graph is too large to read as a picture: the limits are {MAX_NODES} hypotheses "
-            f"and {MAX_EDGES:,} edges; use to_dot() with Graphviz, or remove() to draw a part"
-        )
-    edges = {(j, k): share for j, k, share in listed.triples()}
+    listed = transitions.tocoo()
+    check_size(transitions.shape[0], 0 if holm else listed.nnz)
+    ends = zip(listed.row.tolist(), listed.col.tolist(), strict=True)
+    edges = dict(zip(ends, listed.data.tolist(), strict=True))
     notes = []
     if len(edges) > _MAX_LABELLED_EDGES:
         shares = set(map(share_text, edges.values()))

@@ -1,0 +1,65 @@
+"""A graph as the rest of the package uses it: its names, and the core's analysis of it."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from .._core import bindings
+from .._data.names import Names
+from .._util.messages import counted
+from .._util.types import Bools, Floats
+from . import checks, designs
+from .edges import Edges, check_edge_count, of_holm
+
+
+class Structure:
+    """Immutable. No edges means Holm's graph, and then no weights means equal ones."""
+
+    def __init__(self, names: Names, weights: Floats | None, edges: Edges | None) -> None:
+        self.names = names
+        self.plan: bindings.Plan = checks.analyse(names, weights, edges)
+        self.order_matters = checks.order_matters(weights, edges)
+
+    @cached_property
+    def weights(self) -> Floats:
+        """Read-only, and made on demand, since equal Holm weights otherwise need no memory."""
+        return np.frombuffer(self.plan.weights() or designs.even(len(self.names)).tobytes())
+
+    def stored_edges(self) -> Edges | None:
+        """The edges, or None for Holm's graph, which stores none."""
+        return None if self.plan.kind == "holm" else Edges.from_core(self.plan.edges())
+
+    def listed_edges(self) -> Edges:
+        """The edges, with Holm's written out."""
+        if edges := self.stored_edges():
+            return edges
+        n = len(self.names)
+        what = f"Holm's graph on {counted(n)}"
+        check_edge_count(n * (n - 1), what, "testing and saving need none")
+        return of_holm(self.weights)
+
+    def restrict(self, kept: Bools, with_edges: bool = False) -> tuple[Floats, Edges | None]:
+        """The weights and edges once only the `kept` hypotheses are left, in the old numbering."""
+        if self.plan.kind == "holm":
+            weights = np.where(kept, self.weights, 0.0)
+            left, total = math.fsum(weights), math.fsum(self.weights)
+            return (weights / left * min(total, 1) if 0 < left != total else weights), None
+        weights = np.empty(len(self.names))
+        return weights, Edges.from_core(self.plan.restrict(kept, weights, with_edges))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Structure) or self.names != other.names:
+            return False
+        if len(self.names) < 3:  # only these can be stored both as Holm's and with their edges
+            ours, theirs = ((each.weights, *each.listed_edges()) for each in (self, other))
+            return all(map(np.array_equal, ours, theirs))
+        return (
+            self.plan.kind == other.plan.kind
+            and self.plan.weights() == other.plan.weights()
+            and self.plan.edges() == other.plan.edges()
+        )
+
+    def __hash__(self) -> int:
+        n = len(self.names)
+        return hash((n, self.names.given, self.plan.weights() if n > 2 else b""))
