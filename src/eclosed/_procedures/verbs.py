@@ -1,9 +1,13 @@
 """The verbs: adjust, reject, closed_test and adjust_pvalues."""
 
-from collections.abc import Callable
-from typing import Any, Literal, TypeAlias
+# A named tuple is also a sequence, so the first two overloads of each verb overlap on purpose.
+# mypy: disable-error-code="overload-overlap"
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, Unpack, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._core import Fault, bindings
 from .._data.labels import own_names, unpack_vector
@@ -12,13 +16,48 @@ from .._graph import Graph, holm_on, structure_of
 from .._util.messages import show
 from .._util.optional import is_lazy, progress_bar
 from .._util.options import as_alpha, as_flag, as_nan_policy, as_workers
-from .._util.types import FLOAT, Floats
+from .._util.types import (
+    FLOAT,
+    ArrayLookalike,
+    Bools,
+    Container,
+    Floats,
+    Key,
+    PandasSeries,
+    PlainArray,
+)
 from .batch import Batch, check_graph, check_out, unpack_families
+from .keywords import AdjustOptions, BatchOptions, NanPolicy, RejectOptions
 from .result import Result
 
-NanPolicy: TypeAlias = Literal["raise", "omit", "zero"]
+if TYPE_CHECKING:
+    from pandas import Series
 
 
+@overload
+def adjust(
+    evalues: ArrayLookalike, graph: Graph | None = None, **options: Unpack[AdjustOptions]
+) -> ArrayLookalike: ...
+@overload
+def adjust(
+    evalues: PlainArray, graph: Graph | None = None, **options: Unpack[AdjustOptions]
+) -> Floats: ...
+@overload
+def adjust(
+    evalues: Mapping[Key, float], graph: Graph | None = None, **options: Unpack[AdjustOptions]
+) -> dict[Key, float]: ...
+@overload
+def adjust(
+    evalues: Mapping[Key, ArrayLike], graph: Graph | None = None, **options: Unpack[AdjustOptions]
+) -> dict[Key, Floats]: ...
+@overload
+def adjust(
+    evalues: PandasSeries, graph: Graph | None = None, **options: Unpack[AdjustOptions]
+) -> "Series[float]": ...
+@overload
+def adjust(
+    evalues: Container, graph: Graph | None = None, **options: Unpack[AdjustOptions]
+) -> Container: ...
 def adjust(
     evalues: Any,
     graph: Graph | None = None,
@@ -87,6 +126,30 @@ def adjust(
     return out if out is not None else contents.rebuild(adjusted)
 
 
+@overload
+def reject(
+    evalues: ArrayLookalike, graph: Graph | None = None, **options: Unpack[RejectOptions]
+) -> ArrayLookalike: ...
+@overload
+def reject(
+    evalues: PlainArray, graph: Graph | None = None, **options: Unpack[RejectOptions]
+) -> Bools: ...
+@overload
+def reject(
+    evalues: Mapping[Key, float], graph: Graph | None = None, **options: Unpack[RejectOptions]
+) -> dict[Key, bool]: ...
+@overload
+def reject(
+    evalues: Mapping[Key, ArrayLike], graph: Graph | None = None, **options: Unpack[RejectOptions]
+) -> dict[Key, Bools]: ...
+@overload
+def reject(
+    evalues: PandasSeries, graph: Graph | None = None, **options: Unpack[RejectOptions]
+) -> "Series[bool]": ...
+@overload
+def reject(
+    evalues: Container, graph: Graph | None = None, **options: Unpack[RejectOptions]
+) -> Container: ...
 def reject(
     evalues: Any,
     graph: Graph | None = None,
@@ -193,6 +256,30 @@ def closed_test(
     return Result(graph, names, batch.positions, used, adjusted, alpha, log, keys)
 
 
+@overload
+def adjust_pvalues(
+    pvalues: ArrayLookalike, graph: Graph | None = None, **options: Unpack[BatchOptions]
+) -> ArrayLookalike: ...
+@overload
+def adjust_pvalues(
+    pvalues: PlainArray, graph: Graph | None = None, **options: Unpack[BatchOptions]
+) -> Floats: ...
+@overload
+def adjust_pvalues(
+    pvalues: Mapping[Key, float], graph: Graph | None = None, **options: Unpack[BatchOptions]
+) -> dict[Key, float]: ...
+@overload
+def adjust_pvalues(
+    pvalues: Mapping[Key, ArrayLike], graph: Graph | None = None, **options: Unpack[BatchOptions]
+) -> dict[Key, Floats]: ...
+@overload
+def adjust_pvalues(
+    pvalues: PandasSeries, graph: Graph | None = None, **options: Unpack[BatchOptions]
+) -> "Series[float]": ...
+@overload
+def adjust_pvalues(
+    pvalues: Container, graph: Graph | None = None, **options: Unpack[BatchOptions]
+) -> Container: ...
 def adjust_pvalues(
     pvalues: Any, graph: Graph | None = None, *, axis: int = -1, nan_policy: NanPolicy = "raise"
 ) -> Any:

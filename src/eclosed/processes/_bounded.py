@@ -1,14 +1,40 @@
 """E-processes that bet on bounded data."""
 
-from typing import Any
+# mypy: disable-error-code="overload-overlap"
+from collections.abc import Mapping
+from typing import Any, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .._util.types import Floats
+from .._util.types import ArrayLookalike, Container, Floats, Key, Numbers, PlainArray
 from ._streams import Streams
 
 
-def bounded(x: Any, null: Any, *, bet: Any = 0.25, low: Any = 0.0, high: Any = 1.0) -> Any:
+@overload
+def bounded(
+    x: ArrayLookalike, null: Numbers, *, bet: Numbers = ..., low: Numbers = ..., high: Numbers = ...
+) -> ArrayLookalike: ...
+@overload
+def bounded(
+    x: PlainArray, null: Numbers, *, bet: Numbers = ..., low: Numbers = ..., high: Numbers = ...
+) -> Floats: ...
+@overload
+def bounded(
+    x: Mapping[Key, ArrayLike],
+    null: Numbers,
+    *,
+    bet: Numbers = ...,
+    low: Numbers = ...,
+    high: Numbers = ...,
+) -> dict[Key, Floats]: ...
+@overload
+def bounded(
+    x: Container, null: Numbers, *, bet: Numbers = ..., low: Numbers = ..., high: Numbers = ...
+) -> Container: ...
+def bounded(
+    x: Any, null: Numbers, *, bet: Numbers = 0.25, low: Numbers = 0.0, high: Numbers = 1.0
+) -> Any:
     """A bet against "the mean is at most `null`", for data known to lie from `low` to `high`.
 
     With `x` and `null` rescaled to [0, 1] as ``y`` and ``u``, each step adds
@@ -30,7 +56,17 @@ def bounded(x: Any, null: Any, *, bet: Any = 0.25, low: Any = 0.0, high: Any = 1
         return streams.finish(streams.running_sum(stake * y - fair))
 
 
-def hedged(scores: Any, bet: Any, *, bound: Any) -> Any:
+@overload
+def hedged(scores: ArrayLookalike, bet: Numbers, *, bound: Numbers) -> ArrayLookalike: ...
+@overload
+def hedged(scores: PlainArray, bet: Numbers, *, bound: Numbers) -> Floats: ...
+@overload
+def hedged(
+    scores: Mapping[Key, ArrayLike], bet: Numbers, *, bound: Numbers
+) -> dict[Key, Floats]: ...
+@overload
+def hedged(scores: Container, bet: Numbers, *, bound: Numbers) -> Container: ...
+def hedged(scores: Any, bet: Numbers, *, bound: Numbers) -> Any:
     """A two-sided bet against "the scores have conditional mean zero".
 
     It averages the products of ``1 + bet s`` and of ``1 - bet s``, and requires ``|s| <= bound``

@@ -1,13 +1,33 @@
 """E-processes for the mean of Gaussian data."""
 
-from typing import Any
+# mypy: disable-error-code="overload-overlap"
+from collections.abc import Mapping
+from typing import Any, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from .._util.types import ArrayLookalike, Container, Floats, Key, Numbers, PlainArray
 from ._streams import Streams
 
 
-def gaussian(x: Any, alternative: Any, *, null: Any = 0.0, sigma: Any = 1.0) -> Any:
+@overload
+def gaussian(
+    x: ArrayLookalike, alternative: Numbers, *, null: Numbers = ..., sigma: Numbers = ...
+) -> ArrayLookalike: ...
+@overload
+def gaussian(
+    x: PlainArray, alternative: Numbers, *, null: Numbers = ..., sigma: Numbers = ...
+) -> Floats: ...
+@overload
+def gaussian(
+    x: Mapping[Key, ArrayLike], alternative: Numbers, *, null: Numbers = ..., sigma: Numbers = ...
+) -> dict[Key, Floats]: ...
+@overload
+def gaussian(
+    x: Container, alternative: Numbers, *, null: Numbers = ..., sigma: Numbers = ...
+) -> Container: ...
+def gaussian(x: Any, alternative: Numbers, *, null: Numbers = 0.0, sigma: Numbers = 1.0) -> Any:
     """The likelihood ratio of mean `alternative` against mean `null`, for Gaussian data.
 
     Each step adds ``m z - m^2 / 2``, with ``z = (x - null) / sigma`` and
@@ -23,7 +43,19 @@ def gaussian(x: Any, alternative: Any, *, null: Any = 0.0, sigma: Any = 1.0) -> 
         return streams.finish(streams.running_sum(m * ((streams.data - centre) / spread - m / 2)))
 
 
-def gaussian_plugin(x: Any, *, null: Any = 0.0, sigma: Any = 1.0) -> Any:
+@overload
+def gaussian_plugin(
+    x: ArrayLookalike, *, null: Numbers = ..., sigma: Numbers = ...
+) -> ArrayLookalike: ...
+@overload
+def gaussian_plugin(x: PlainArray, *, null: Numbers = ..., sigma: Numbers = ...) -> Floats: ...
+@overload
+def gaussian_plugin(
+    x: Mapping[Key, ArrayLike], *, null: Numbers = ..., sigma: Numbers = ...
+) -> dict[Key, Floats]: ...
+@overload
+def gaussian_plugin(x: Container, *, null: Numbers = ..., sigma: Numbers = ...) -> Container: ...
+def gaussian_plugin(x: Any, *, null: Numbers = 0.0, sigma: Numbers = 1.0) -> Any:
     """As :func:`gaussian`, with ``m`` the sum of the earlier ``z`` over one more than their number.
 
     It needs no alternative, and finds effects of either sign.
@@ -36,7 +68,25 @@ def gaussian_plugin(x: Any, *, null: Any = 0.0, sigma: Any = 1.0) -> Any:
         return streams.finish(streams.running_sum(m * (z - m / 2)))
 
 
-def gaussian_mixture(estimate: Any, variance: Any, *, scale: Any, null: Any = 0.0) -> Any:
+@overload
+def gaussian_mixture(
+    estimate: ArrayLookalike, variance: Numbers, *, scale: Numbers, null: Numbers = ...
+) -> ArrayLookalike: ...
+@overload
+def gaussian_mixture(
+    estimate: PlainArray | float, variance: Numbers, *, scale: Numbers, null: Numbers = ...
+) -> Floats: ...
+@overload
+def gaussian_mixture(
+    estimate: Mapping[Key, ArrayLike], variance: Numbers, *, scale: Numbers, null: Numbers = ...
+) -> dict[Key, Floats]: ...
+@overload
+def gaussian_mixture(
+    estimate: Container, variance: Numbers, *, scale: Numbers, null: Numbers = ...
+) -> Container: ...
+def gaussian_mixture(
+    estimate: Any, variance: Numbers, *, scale: Numbers, null: Numbers = 0.0
+) -> Any:
     """The likelihood ratio averaged over effects from ``N(null, scale^2)``, elementwise.
 
     With ``d = estimate - null``, ``v = variance`` and ``s = scale`` it is the log of

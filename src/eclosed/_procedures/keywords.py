@@ -1,0 +1,29 @@
+"""The types of the verbs' keyword arguments, which their overloads share."""
+
+from typing import Literal, TypeAlias, TypedDict
+
+import numpy as np
+
+from .._util.types import Floats
+
+NanPolicy: TypeAlias = Literal["raise", "omit", "zero"]
+
+
+class BatchOptions(TypedDict, total=False):
+    axis: int
+    nan_policy: NanPolicy
+
+
+class _EvalueOptions(BatchOptions, total=False):
+    log: bool
+    workers: int
+    progress: bool
+
+
+class AdjustOptions(_EvalueOptions, total=False):
+    out: Floats | None
+
+
+class RejectOptions(_EvalueOptions, total=False):
+    alpha: float
+    randomize: np.random.Generator | None
