@@ -186,6 +186,7 @@ def test_logs_survive_the_round_trip(rng):
     np.testing.assert_allclose(found, logs[::9], rtol=3e-13, atol=1e-15)
 
 
+@pytest.mark.slow
 def test_gene_ontology(data, rng):
     pairs = np.loadtxt(data("go_edges.csv.gz"), str, delimiter=",", skiprows=1)
     terms = np.unique(pairs)

@@ -21,7 +21,7 @@ CPU_LEVEL = cpp.level()
 MAX_GRAPH_SIZE = cpp.max_graph_size
 
 cdef tuple KINDS = ("holm", "chain", "forest", "dag", "ring", "cyclic")
-cdef size_t QUICK = 64  # a call on this few values ends before anyone could press Ctrl-C
+cdef size_t SMALL_CALL = 64  # so few values are done before anyone could press Ctrl-C
 
 
 cdef int translate() except -1:
@@ -52,7 +52,7 @@ cdef extern from "support.hpp" namespace "eclosed::ECLOSED_ISA" nogil:
         const cpp.Plan &, const double *, size_t, cpp.NanPolicy, double *,
         cpp.Context &) except +translate
     void restrict_to(
-        const cpp.Plan &, const uint8_t *, double *, cpp.Rows *, cpp.Context &) except +translate
+        const cpp.Plan &, const uint8_t *, double *, cpp.SparseRows *, cpp.Context &) except +translate
     double least_intersection(
         const cpp.Plan &, const cpp.Evalues &, const uint8_t *, uint8_t *,
         cpp.Context &) except +translate
@@ -70,7 +70,7 @@ cdef int notify(void *report, size_t finished) except 0 with gil:
 
 cdef int watch(cpp.Call &call, size_t size, object report=None) except -1:
     """Have a long call look for Ctrl-C, which only the main thread can receive, and report."""
-    if report is not None or (size > QUICK and get_ident() == main_thread().ident):
+    if report is not None or (size > SMALL_CALL and get_ident() == main_thread().ident):
         call.progress.observer.notify = notify
         call.progress.observer.state = <void *> report
     return 0
@@ -86,7 +86,7 @@ cdef bytes copy_of(const void *data, size_t size):
     return PyBytes_FromStringAndSize(<const char *> data, size)
 
 
-cdef tuple csr_of(const cpp.Rows &rows):
+cdef tuple csr_of(const cpp.SparseRows &rows):
     return (
         copy_of(rows.start.const_data(), 4 * rows.start.size()),
         copy_of(rows.node.const_data(), 4 * rows.node.size()),
@@ -126,7 +126,7 @@ cdef class Plan:
                 self.plan = new_plan(
                     n, &weights[0], data.shape[0], &indptr[0], &indices[0], &data[0], call.context)
         if not shortcuts:
-            self.plan.forgo_shortcuts()
+            self.plan.use_large_graph_methods()
 
     def __dealloc__(self):
         del self.plan
@@ -195,7 +195,7 @@ cdef class Plan:
         cdef cpp.Call call
         self.expect_one_each(subset.shape[0], rejected.shape[0])
         evalues = self.begin(call, values, rejected.shape[0], log, nan_policy)
-        watch(call, QUICK + 1)  # the search can be long on few values
+        watch(call, SMALL_CALL + 1)  # the search can be long on few values
         with nogil:
             bound = true_discoveries(
                 self.plan[0], evalues, &subset[0], &rejected[0], alpha, call.context)
@@ -204,8 +204,8 @@ cdef class Plan:
     def restrict(self, const uint8_t[::1] kept not None, double[::1] weights not None,
                  bint with_edges):
         cdef cpp.Call call
-        cdef cpp.Rows rows
-        cdef cpp.Rows *wanted = NULL
+        cdef cpp.SparseRows rows
+        cdef cpp.SparseRows *wanted = NULL
         self.expect_one_each(kept.shape[0], weights.shape[0])
         expect(self.kind != "holm")
         watch(call, self.plan.size)

@@ -50,19 +50,19 @@ cdef extern from "support.hpp" namespace "eclosed::ECLOSED_ISA" nogil:
 
     void release_scratch "eclosed::ECLOSED_ISA::RecyclingCall::release"()
 
-    cppclass Rows:
+    cppclass SparseRows:
         vector[uint32_t] start, node
         vector[double] weight
 
     cppclass Network:
         vector[double] weights
-        Rows children
+        SparseRows children
 
     cppclass Plan:
         size_t size
         Kind kind
         Network network
-        void forgo_shortcuts()
+        void use_large_graph_methods()
 
     cppclass Evalues:
         const double *values

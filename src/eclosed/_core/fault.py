@@ -12,7 +12,7 @@ Cause = IntEnum(
 
 
 class Fault(ValueError):
-    """Callers catch this and word it again with the hypotheses' names."""
+    """Callers catch this, and raise a ValueError that has the hypotheses' names."""
 
     def __init__(self, text: str, cause: int, number: float, row: int, column: int) -> None:
         super().__init__(text)

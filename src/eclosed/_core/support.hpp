@@ -1,4 +1,4 @@
-// What the binding needs from C++ that Cython cannot say.
+// Helpers for the bindings that cannot be written in Cython.
 #pragma once
 
 #include <eclosed/detail/algorithms/discoveries.hpp>

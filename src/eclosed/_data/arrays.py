@@ -13,7 +13,7 @@ from .._util.optional import computed, is_a, is_lazy
 from .._util.options import is_number
 from .._util.types import FLOAT, Floats
 
-# Words for the entry at an index of an array, such as "evalues[2] (hypothesis 'H3')".
+# Describes the entry at an index of an array, such as "evalues[2] (hypothesis 'H3')".
 Locate: TypeAlias = Callable[[tuple[int, ...]], str]
 
 

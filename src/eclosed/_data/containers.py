@@ -31,7 +31,7 @@ _STORAGE_ATTRIBUTES = {
 def unpack(data: Any, argument: str, names: Names | None = None, axis: Any = -1) -> Contents:
     """Read any container of numbers, whose hypotheses run along `axis`.
 
-    `names` serve only to word errors about data that has no labels of its own.
+    `names` serve only for error messages about data that has no labels of its own.
     """
     if isinstance(data, Mapping):
         return _from_mapping(data, argument, axis)

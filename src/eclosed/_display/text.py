@@ -47,11 +47,13 @@ def number_text(value: float, log: bool = False, digits: int = 4) -> str:
     return f"{value:.0f}" if 10**digits - 1 <= value < 1e6 else f"{value:.{digits}g}"
 
 
-def number_beside(value: float, log: bool, bar: float) -> str:
-    """As `number_text`, with enough digits to tell a value from `bar` if they differ."""
+def number_beside(value: float, log: bool, threshold: float) -> str:
+    """As `number_text`, with enough digits to tell a value from `threshold` if they differ."""
     for digits in range(4, 12):
         text = number_text(value, log, digits)
         plain = math.exp(min(value, 700)) if log else value
-        if text != number_text(bar, False, digits) or math.isclose(plain, bar, rel_tol=1e-10):
+        if text != number_text(threshold, False, digits) or math.isclose(
+            plain, threshold, rel_tol=1e-10
+        ):
             break
     return text

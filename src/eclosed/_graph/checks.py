@@ -1,4 +1,4 @@
-"""Hands a graph to the core, and words what the core finds wrong with it."""
+"""Checks on a new graph: the errors that the core finds, given names, and the warnings."""
 
 import math
 

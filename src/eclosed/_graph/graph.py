@@ -30,7 +30,7 @@ Subset: TypeAlias = Hashable | Iterable[Hashable]  # labels, or integer position
 
 
 class Graph:
-    """Priorities among hypotheses: who holds how much of alpha, and who inherits it.
+    """Priorities among hypotheses: each one's fraction of alpha, and where that passes next.
 
     A graph is checked and analysed once. It is immutable, picklable, compared by value and safe to
     share between threads. Wherever a hypothesis is asked for, an integer is a position and anything
@@ -231,8 +231,8 @@ class Graph:
     def remove(self, subset: Subset) -> Self:
         """Return the graph that is left once `subset` is rejected.
 
-        It shows where the weight goes. Do not test the remaining e-values on it: an e-value that
-        only just sufficed can still hold the others back, which :func:`closed_test` allows for.
+        It shows where the weight goes. Testing the remaining e-values on it is not valid, because
+        a rejected hypothesis still belongs to intersections that the others must pass.
         """
         kept = ~self._structure.names.mask(subset)
         weights, edges = self._structure.restrict(kept, with_edges=True)

@@ -1,4 +1,7 @@
-"""Adjusters, which turn a running maximum back into an e-value. Here they map logs to logs."""
+"""A running maximum is not an e-value. An adjuster shrinks it into one.
+
+The adjusters here take and return logs.
+"""
 
 import math
 from collections.abc import Callable

@@ -104,12 +104,12 @@ class Monitor(Tabular):
         state, graph = self._state, self._graph
         last_look = next_look(look, state.last_look)
         looks = Looks.read(evalues, graph, state, log, increments)
-        bar = bindings.threshold(self._level, True)
+        threshold = bindings.threshold(self._level, True)
         step = _CHUNK_VALUES // (len(graph) + 1) + 1
         for start in range(0, len(looks.values), step):
             paths = looks.paths(slice(start, start + step), state.current)
             adjusted, peaks = self._rule.report(graph, self._log_adjuster, paths, state.peaks)
-            state = state.after(paths[-1], peaks, adjusted, bar)
+            state = state.after(paths[-1], peaks, adjusted, threshold)
         self._state = replace(
             state, labels=looks.labels, last_look=last_look, last_date=looks.last_date
         )

@@ -1,6 +1,6 @@
 """The chance that the mean of k independent Pareto(1) variables reaches 1 / alpha.
 
-With S the sum of the variables less k, and phi(s) = exp(s) E_2(s) one term's Laplace transform,
+With S the sum of the variables minus k, and phi(s) = exp(s) E_2(s) one term's Laplace transform,
 
     P(S <= x) = (1 / 2 pi i) * integral of exp(s x) phi(s)^k / s,    x = k / alpha - k.
 
@@ -80,7 +80,7 @@ def _log_transform(s: Any) -> Any:
 
 
 def _tails(k: int, alpha: float) -> tuple[float, float]:
-    """The bound and 1 less the bound, the smaller of them with full relative accuracy."""
+    """The bound and its complement. The smaller of them has full relative accuracy."""
     if k == 1 or alpha == 1 or alpha < _NEGLIGIBLE:
         return alpha, 1 - alpha
     x = k * (1 - alpha) / alpha

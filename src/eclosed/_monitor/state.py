@@ -31,10 +31,10 @@ class State:
     def history_looks(self) -> Integers:
         return np.arange(0, self.looks + 1, history_stride(self.looks, len(self.current)))
 
-    def after(self, current: Floats, peaks: Floats, adjusted: Floats, bar: float) -> "State":
+    def after(self, current: Floats, peaks: Floats, adjusted: Floats, threshold: float) -> "State":
         """The state after one more look for each row of `adjusted`."""
         looks, n = self.looks + len(adjusted), len(current)
-        reached = adjusted >= bar
+        reached = adjusted >= threshold
         fresh = (self.rejected_at == 0) & reached.any(axis=0)
         rejected_at = np.where(fresh, self.looks + 1 + reached.argmax(axis=0), self.rejected_at)
 

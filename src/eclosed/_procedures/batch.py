@@ -94,7 +94,7 @@ class Batch:
         try:
             kernel(plan, ordered.reshape(-1), np.asarray(result).reshape(-1))
         except Fault as fault:
-            raise ValueError(self._word(fault, ordered.shape)) from None
+            raise ValueError(self._message(fault, ordered.shape)) from None
         if direct:
             return out
         result = np.moveaxis(to_caller_order(result, self.positions), -1, axis)
@@ -103,7 +103,7 @@ class Batch:
         out[...] = result
         return out
 
-    def _word(self, fault: Fault, shape: tuple[int, ...]) -> str:
+    def _message(self, fault: Fault, shape: tuple[int, ...]) -> str:
         if fault.cause not in (Cause.evalue, Cause.pvalue):
             return str(fault)
         column = fault.column

@@ -114,7 +114,7 @@ def adjust(
         try:
             plan.adjust(evalues, adjusted, log, policy, workers, None)
         except Fault:
-            pass  # worded below
+            pass  # the general path below raises it again, with names
         else:
             return adjusted
 
@@ -198,7 +198,7 @@ def reject(
         try:
             plan.reject(evalues, rejected, log, policy, workers, None, alpha)
         except Fault:
-            pass  # worded below
+            pass  # the general path below raises it again, with names
         else:
             return rejected
 
@@ -209,8 +209,8 @@ def reject(
     else:
         adjusted = _run(batch, contents.values, "adjust", options, progress, float)
         uniform = 1 - _draw_for_each_family(randomize, adjusted, contents.axis)
-        bar = bindings.threshold(alpha, log)
-        rejected = adjusted >= (bar + np.log(uniform) if log else bar * uniform)
+        threshold = bindings.threshold(alpha, log)
+        rejected = adjusted >= (threshold + np.log(uniform) if log else threshold * uniform)
     return contents.rebuild(rejected)
 
 

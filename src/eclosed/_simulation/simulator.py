@@ -19,7 +19,7 @@ from .._util.types import Bools, Floats, Integers
 from .simulation import Simulation
 
 _CHUNK_VALUES = 2**18
-# Logs are held within this range, where doubles serve and the core is quickest. That changes a
+# Logs are clipped to this range, in which the core is quickest. That changes a
 # decision only through a weight or an alpha below 1e-60.
 _LOG_RANGE = 300.0
 _CORRELATION_SLACK = 1e-6  # the rounding of a matrix that was computed in float32
@@ -117,8 +117,8 @@ def _note_first(times: Integers, rejected: Bools, start: int) -> None:
 
 def _decider(method: str, graph: Graph, alpha: float) -> Callable[[Floats], Any]:
     if method == "p":
-        bar = bindings.threshold(alpha, False)
-        return lambda logs: adjust_pvalues(np.exp(-logs), graph) <= 1 / bar
+        threshold = bindings.threshold(alpha, False)
+        return lambda logs: adjust_pvalues(np.exp(-logs), graph) <= 1 / threshold
     level = level_for(max(len(graph), 1), alpha) if method == "independent" else alpha
 
     def decide(logs: Floats) -> Bools:

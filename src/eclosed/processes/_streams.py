@@ -21,7 +21,10 @@ def _names_streams(data: Any, contents: Contents | None) -> bool:
 
 
 class Streams:
-    """Data shaped (time, n). In its `with` block NumPy is silent; `finish` checks instead."""
+    """Data shaped (time, n).
+
+    Its `with` block turns off NumPy's floating-point warnings, since `finish` checks the result.
+    """
 
     def __init__(self, data: Any, argument: str, elementwise: bool = False) -> None:
         self._argument = argument
@@ -79,7 +82,7 @@ class Streams:
         return values
 
     def _aligned(self, given: Any, argument: str) -> Floats:
-        """With its streams in the order of the data's."""
+        """A parameter, with its streams put in the order of the data's."""
         contents = unpack(computed(given), argument)
         self._check_times(given, contents, argument)
         if not (self._has_streams and contents.named):

@@ -188,7 +188,7 @@ void the_callers_flags_are_kept() {
   std::feclearexcept(FE_ALL_EXCEPT);
   CHECK(adjusted(Graph::holm(2), {1e308, 1e308})[0] == 1e308);
   CHECK(!std::fetestexcept(FE_OVERFLOW));
-  eclosed::ECLOSED_ISA::leave_range();
+  eclosed::ECLOSED_ISA::signal_range_error();
   CHECK(adjusted(Graph::holm(2), {40, 0})[0] == 20);
   CHECK(std::fetestexcept(FE_OVERFLOW) != 0);
 }

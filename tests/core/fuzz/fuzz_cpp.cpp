@@ -27,7 +27,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size) {
   core::Call call;
   core::Plan plan(in.n, in.weights.data(), in.data.size(), in.indptr.data(), in.indices.data(),
                   in.data.data(), call.context);
-  plan.forgo_shortcuts();
+  plan.use_large_graph_methods();
   const size_t target = size % in.n;
   std::vector<uint8_t> subset(in.n), members(in.n);
   subset[target] = 1;

@@ -19,7 +19,7 @@ from ..text import number_text, short_name
 from .style import BLUE, GREY, INK, LITERAL, VERMILION, axes, finish, line_style
 
 _MAX_ROWS, _MAX_NAMED_LINES, _MAX_LINES = 40, 10, 60
-_VIEW = 12  # powers of ten on each side of the threshold, past which nothing more is learnt
+_VIEW = 12  # powers of ten on each side of the threshold that are in view
 
 
 class _Scale:

@@ -37,7 +37,7 @@ size_t adjust_in_lanes(const Plan& plan, const T* e, T* out, size_t rows, Contex
   const size_t n = plan.size;
   const Method method = method_for(plan);
   rows -= rows % lane_count;
-  const bool planned = method == Method::sweep && !plan.itinerary.empty();
+  const bool planned = method == Method::sweep && !plan.schedule.empty();
   if (rows == 0 || (!planned && method != Method::holm_small)) return 0;
   Scratch scratch(context.memory);
   auto* columns = scratch.take<Lanes<T>>(n);
@@ -60,9 +60,9 @@ size_t adjust_in_lanes(const Plan& plan, const T* e, T* out, size_t rows, Contex
   return rows;
 }
 
-// A value below `floor` may come out as 0.
+// A value below `cutoff` may come out as 0.
 template <class T>
-void adjust_one(const Plan& plan, const T* e, T* out, T floor, Context& context) {
+void adjust_one(const Plan& plan, const T* e, T* out, T cutoff, Context& context) {
   const T total_weight = plan.network.total_weight;
   switch (method_for(plan)) {
     case Method::holm_small: {
@@ -78,19 +78,19 @@ void adjust_one(const Plan& plan, const T* e, T* out, T floor, Context& context)
     case Method::forest:
       return forest(plan, e, out, context);
     case Method::sweep:
-      return sweep_targets(plan.layout, e, out, floor, context);
+      return sweep_targets(plan.layout, e, out, cutoff, context);
   }
 }
 
 template <class T>
 void adjust_rows(const Plan& plan, const Evalues& evalues, const double* given, T* out, size_t rows,
-                 T floor, Context& context) {
+                 T cutoff, Context& context) {
   const size_t n = plan.size;
   Scratch scratch(context.memory);
   const T* e = evalues.read(given, rows * n, scratch.take<T>(rows * n), context);
   if (evalues.log && attempt_failed<T>()) return;  // a log was out of range
   for (size_t row = adjust_in_lanes(plan, e, out, rows, context); row < rows; ++row) {
-    adjust_one(plan, e + row * n, out + row * n, floor, context);
+    adjust_one(plan, e + row * n, out + row * n, cutoff, context);
   }
 }
 
@@ -152,17 +152,17 @@ inline void reject_batch(const Plan& plan, const Evalues& evalues, double alpha,
     unsigned char* rejected = out + offset;
     with_enough_range([&](auto zero) {
       using T = decltype(zero);
-      const T bar = threshold<T>(alpha);
+      const T cutoff = threshold<T>(alpha);
       if (plan.kind == Kind::holm) {
-        HolmRule<T> rule(plan, evalues, bar, thread);
+        HolmRule<T> rule(plan, evalues, cutoff, thread);
         for (size_t row = 0; row < rows; ++row) rule.decide(given + row * n, rejected + row * n);
         return;
       }
       Scratch scratch(thread.memory);
       T* adjusted = scratch.take<T>(rows * n);
-      adjust_rows(plan, evalues, given, adjusted, rows, bar, thread);
+      adjust_rows(plan, evalues, given, adjusted, rows, cutoff, thread);
       if (attempt_failed<T>()) return;
-      thread.each(rows * n, [=](size_t i) { rejected[i] = adjusted[i] >= bar; });
+      thread.each(rows * n, [=](size_t i) { rejected[i] = adjusted[i] >= cutoff; });
     });
     if (evalues.nan_policy != NanPolicy::omit) return;
     thread.each(rows * n, [=](size_t i) { rejected[i] = rejected[i] && !std::isnan(given[i]); });

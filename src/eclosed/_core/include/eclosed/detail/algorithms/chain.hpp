@@ -1,4 +1,8 @@
-// Adjusted e-values on a chain or a ring, in O(n).
+// Adjusted e-values on a chain or a ring. With the hypotheses numbered along the chain,
+//
+//   e*_i = sum over j <= i of w_j min(e_j, ..., e_i).
+//
+// Hartog and Lei's stack algorithm finds them all in O(n) time and memory.
 #pragma once
 
 #include "../graph/plan.hpp"
@@ -6,14 +10,14 @@
 
 namespace eclosed::ECLOSED_ISA {
 
-// e*_i = sum over j <= i of w_j min(e_j, ..., e_i), for the n nodes of `path` from `offset` on.
+// Adjusts the n nodes of `path` from `offset` on.
 //
 // The stack holds the nodes whose e-value is below every later one. If p is on top when i is
 // pushed, e*_i = e*_p + e_i times the weight after p up to i (Hartog and Lei's stack algorithm).
 template <class T>
 void chain_stack(const T* e, T* out, size_t n, const Path& path, size_t offset, Context& context) {
-  // Counting among the top few replaces the unpredictable exit of a popping loop. Under the stack
-  // lie as many values that nothing pops.
+  // The number of entries to pop is counted among the top few, because the exit of a popping loop
+  // is a branch that the processor cannot predict. As many sentinels lie under the stack.
   constexpr size_t few = 4;
   using Ordinal = decltype(ordinal(T()));
   Scratch scratch(context.memory);
@@ -45,7 +49,7 @@ void chain_stack(const T* e, T* out, size_t n, const Path& path, size_t offset, 
       return before[i + 1].minus(before[after]);
     });
   }
-  Sum<double>* masses = scratch.take<Sum<double>>(n);  // what each node on the stack has collected
+  Sum<double>* masses = scratch.take<Sum<double>>(n);  // the weight since the entry below
   run([&](size_t, size_t i, size_t kept, size_t height) {
     Sum<double> mass{path.weights[offset + i], 0};
     for (size_t level = kept; level < height; ++level) {
@@ -56,8 +60,8 @@ void chain_stack(const T* e, T* out, size_t n, const Path& path, size_t offset, 
   });
 }
 
-// A ring is the chain that starts at its smallest e-value. The weight of the nodes after i comes
-// round to that first node, and stops there.
+// A ring is the chain that starts at its smallest e-value. The weight of the nodes after i
+// wraps around to that first node, and so is multiplied by the smallest e-value.
 template <class T>
 void chain_or_ring(const Plan& plan, const T* e, T* out, Context& context) {
   const size_t n = plan.size;

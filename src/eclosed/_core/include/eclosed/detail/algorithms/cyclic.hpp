@@ -1,8 +1,11 @@
-// Optimal stopping inside one strongly connected component, by state elimination.
+// The values V of sweep.hpp inside one strongly connected component, by state elimination.
 //
-// Start with every member stopped. A member that would pay less by taking one more step never
-// stops, so it is removed by the usual graph update. When none is left, the rest are the best
-// stops.
+// Start with the walk stopping at every member. A member j with
+//
+//   sum_k q_jk e_k < e_j
+//
+// does better by continuing, so it is removed by the usual graph update. When no such member is
+// left, V = e at those that remain. For s members, one target takes O(s^3) time and O(s^2) memory.
 #pragma once
 
 #include "../graph/layout.hpp"
@@ -13,10 +16,11 @@ namespace eclosed::ECLOSED_ISA {
 //
 // The first rows are `starts`, which say where a walk first stops: row 0 for the component's own
 // weights, then one for each entry. A row for each remaining member follows. Column 0 is the way
-// out, which acts as a member with an e-value of 0, and zeros pad each row to whole lanes. Rows are
-// not scaled to sum to 1 until they are removed, because only the sign of an advantage matters.
+// out, which acts as a member with an e-value of 0, and zeros pad each row to whole lanes.
+// SparseRows are not scaled to sum to 1 until they are removed, because only the sign of an
+// advantage matters.
 template <class T>
-class Reduced {
+class ReducedComponent {
  public:
   // The memory that one copy needs.
   static size_t numbers_for(const Component& component) {
@@ -25,13 +29,13 @@ class Reduced {
   }
 
   // `e` and `weights` are by member. Every payout starts at 0.
-  Reduced(const Component& component, const T* e, const double* weights, T* numbers, Index* members,
-          Context& context)
+  ReducedComponent(const Component& component, const T* e, const double* weights, T* numbers,
+                   Index* members, Context& context)
       : context_(context), starts_(1 + component.entries.size()), size_(component.size) {
     adopt(numbers, members);
     context.each(numbers_for(component), [numbers](size_t i) { numbers[i] = 0.0; });
     for (size_t s = 1; s < starts_; ++s) row(s)[1 + component.entries[s - 1]] = 1.0;
-    const Rows& inner = component.inner;
+    const SparseRows& inner = component.inner;
     for (Index j = 0; j < size_; ++j) {
       members_[j] = j;
       e_[1 + j] = e[j];
@@ -45,8 +49,8 @@ class Reduced {
     }
   }
 
-  Reduced copy_into(T* numbers, Index* members) const {
-    Reduced copy = *this;
+  ReducedComponent copy_into(T* numbers, Index* members) const {
+    ReducedComponent copy = *this;
     copy.adopt(numbers, members);
     std::copy_n(payouts_, starts_ + size_, copy.payouts_);
     std::copy_n(members_, size_, members);
@@ -159,9 +163,9 @@ class Reduced {
 // A member that moves on while a set of targets is held also moves on for any part of that set. So
 // the targets, ranked by e-value, are halved again and again, and each half inherits the removals.
 template <class T>
-class Halving {
+class TargetBisection {
  public:
-  Halving(const Component& component, const T* e, const double* weights, Context& context)
+  TargetBisection(const Component& component, const T* e, const double* weights, Context& context)
       : component_(component),
         e_(e),
         weights_(weights),
@@ -170,7 +174,7 @@ class Halving {
     const Index n = component.size;
     size_t levels = 1;
     while (size_t{1} << (levels - 1) < n) ++levels;
-    numbers_ = scratch_.take<T>(levels * Reduced<T>::numbers_for(component));
+    numbers_ = scratch_.take<T>(levels * ReducedComponent<T>::numbers_for(component));
     ranked_ = scratch_.take<Index>((levels + 2) * n);
     rank_ = ranked_ + n;
     std::iota(ranked_, ranked_ + n, Index{0});
@@ -179,17 +183,17 @@ class Halving {
     for (Index r = 0; r < n; ++r) rank_[ranked_[r]] = r;
   }
 
-  // Calls found(member, reduced) for one of `pieces` equal shares of the members with e >= floor.
+  // Calls found(member, reduced) for one of `pieces` equal shares of the members with e >= cutoff.
   // The halves do not depend on which members are wanted, and so neither do the results' bits.
   template <class Found>
-  void solve(T floor, size_t piece, size_t pieces, Found found) {
+  void solve(T cutoff, size_t piece, size_t pieces, Found found) {
     const size_t n = component_.size;
     size_t skipped = 0;
-    while (skipped < n && e_[ranked_[skipped]] < floor) ++skipped;
+    while (skipped < n && e_[ranked_[skipped]] < cutoff) ++skipped;
     from_ = skipped + (n - skipped) * piece / pieces;
     to_ = skipped + (n - skipped) * (piece + 1) / pieces;
     if (from_ == to_) return;
-    Reduced<T> whole(component_, e_, weights_, numbers_, rank_ + n, context_);
+    ReducedComponent<T> whole(component_, e_, weights_, numbers_, rank_ + n, context_);
     descend(whole, 0, n, 1, true, found);
   }
 
@@ -201,17 +205,18 @@ class Halving {
   // No member of `reduced` moves on while the ranks from `low` to `high` are held. It is `spare` if
   // no caller needs it afterwards. Copies go from slot `level` on.
   template <class Found>
-  void descend(Reduced<T>& reduced, size_t low, size_t high, size_t level, bool spare,
+  void descend(ReducedComponent<T>& reduced, size_t low, size_t high, size_t level, bool spare,
                Found& found) {
     if (high - low == 1) return found(ranked_[low], reduced);
     const size_t middle = low + (high - low) / 2;
     const auto half = [&](size_t from, size_t to, auto released, bool overwrite) {
       if (!reduced.any_moves_on(released))
         return descend(reduced, from, to, level, overwrite, found);
-      Reduced<T> next =
-          overwrite ? reduced
-                    : reduced.copy_into(numbers_ + level * Reduced<T>::numbers_for(component_),
-                                        rank_ + (level + 1) * component_.size);
+      ReducedComponent<T> next =
+          overwrite
+              ? reduced
+              : reduced.copy_into(numbers_ + level * ReducedComponent<T>::numbers_for(component_),
+                                  rank_ + (level + 1) * component_.size);
       next.reduce(ranked_within(from, to));
       descend(next, from, to, level + !overwrite, true, found);
     };

@@ -1,5 +1,7 @@
-// Adjusted e-values on any graph, by filling the lanes of the sweep with families or with targets.
-// Both add the same terms in the same order, so they give the same bits.
+// Adjusted e-values on any graph: e*_i = sum_j w_j V_j, with one sweep (sweep.hpp) for each target.
+//
+// The vector lanes hold either sixteen families or sixteen targets. Both add the same terms in the
+// same order, so they give the same bits. The cost is at most O(n * edges) without cycles.
 #pragma once
 
 #include "../graph/plan.hpp"
@@ -10,18 +12,18 @@ namespace eclosed::ECLOSED_ISA {
 // One family to a lane. `e` and `out` are by node, and `values` is scratch for as many.
 template <class T>
 void sweep_families(const Plan& plan, const Lanes<T>* e, Lanes<T>* out, Lanes<T>* values) {
-  const Itinerary& itinerary = plan.itinerary;
+  const SweepSchedule& schedule = plan.schedule;
   const Index* node_at = plan.layout.node_at.data();
   const double* weights = plan.layout.weights.data();
   for (size_t target = 0; target < plan.size; ++target) {
     const Lanes<T>& own = e[node_at[target]];
     Lanes<T> total = T(0.0);
-    values[target] = settle<T>(own, own, weights[target], total);
-    for (size_t visit = itinerary.first_visit[target]; visit < itinerary.first_visit[target + 1];
+    values[target] = finish_node<T>(own, own, weights[target], total);
+    for (size_t visit = schedule.first_visit[target]; visit < schedule.first_visit[target + 1];
          ++visit) {
-      const size_t place = itinerary.place[visit];
-      const Lanes<T> onward = pull<T>(Lanes<T>(0.0), itinerary.children, visit, values);
-      values[place] = settle<T>(e[node_at[place]], onward, weights[place], total);
+      const size_t place = schedule.place[visit];
+      const Lanes<T> onward = pull<T>(Lanes<T>(0.0), schedule.children, visit, values);
+      values[place] = finish_node<T>(e[node_at[place]], onward, weights[place], total);
     }
     out[node_at[target]] = lesser(own, total);
   }
@@ -36,19 +38,20 @@ class TargetLanes {
 
   // At most `lane_count` targets that are on no cycle.
   void solve(const Index* targets, size_t count) {
-    for (; filled_ < count; ++filled_) sweep_.hold(places_[filled_] = targets[filled_], filled_);
+    for (; filled_ < count; ++filled_)
+      sweep_.force_stop(places_[filled_] = targets[filled_], filled_);
     finish();
   }
 
   // One piece of the targets in a component.
-  void solve(const Component& component, T floor, size_t piece, size_t pieces) {
-    Halving<T> halving(component, e_ + component.first, &layout_.weights[component.first],
-                       context_);
+  void solve(const Component& component, T cutoff, size_t piece, size_t pieces) {
+    TargetBisection<T> bisection(component, e_ + component.first, &layout_.weights[component.first],
+                                 context_);
     const auto flush = [&] {
       sweep_.leave(component);
       finish();
     };
-    halving.solve(floor, piece, pieces, [&](Index member, const Reduced<T>& solved) {
+    bisection.solve(cutoff, piece, pieces, [&](Index member, const ReducedComponent<T>& solved) {
       sweep_.enter(component, solved, filled_);
       places_[filled_++] = component.first + member;
       if (filled_ == lane_count) flush();
@@ -75,9 +78,9 @@ class TargetLanes {
 };
 
 // One family, with its targets across lanes and threads. No adjusted value exceeds its e-value, so
-// a caller who only compares with `floor` gets 0 for the e-values below it.
+// a caller who only compares with `cutoff` gets 0 for the e-values below it.
 template <class T>
-void sweep_targets(const Layout& layout, const T* e, T* out, T floor, Context& context) {
+void sweep_targets(const Layout& layout, const T* e, T* out, T cutoff, Context& context) {
   const size_t n = layout.size();
   Scratch scratch(context.memory);
   T* by_place = scratch.take<T>(n);
@@ -87,7 +90,7 @@ void sweep_targets(const Layout& layout, const T* e, T* out, T floor, Context& c
   context.each(n, [&](size_t place) {
     by_place[place] = e[layout.node_at[place]];
     targets[count] = static_cast<Index>(place);
-    count += by_place[place] >= floor && !layout.on_cycle(place);
+    count += by_place[place] >= cutoff && !layout.on_cycle(place);
   });
 
   constexpr size_t worth_a_thread = 64;  // nodes
@@ -99,7 +102,7 @@ void sweep_targets(const Layout& layout, const T* e, T* out, T floor, Context& c
     TargetLanes<T> lanes(layout, by_place, out, thread);
     for (size_t task; tasks.next(task);) {
       if (task < component_tasks) {
-        lanes.solve(layout.components[task / pieces], floor, task % pieces, pieces);
+        lanes.solve(layout.components[task / pieces], cutoff, task % pieces, pieces);
       } else {
         const size_t first = (task - component_tasks) * lane_count;
         lanes.solve(targets + first, (std::min)(lane_count, count - first));

@@ -1,6 +1,8 @@
-// A lower confidence bound on the number of false nulls in a set.
+// A lower confidence bound on the number of false nulls in a set R:
 //
-// It is the size of the set, less the size of its largest part that the closure does not reject.
+//   d(R) = |R| - max { |J| : J is part of R, and e*_J < 1 / alpha }.
+//
+// It takes O(n log n) time on Holm's graph. On others it is a search, exponential at worst.
 #pragma once
 
 #include "evidence.hpp"
@@ -12,35 +14,36 @@ namespace eclosed::ECLOSED_ISA {
 inline constexpr size_t always_searched = 20;
 inline constexpr std::uint64_t search_budget = 30'000'000;
 
-// On Holm's graph, in O(n log n): the e-values below the threshold leave a shortfall, and those
-// above it hide in that shortfall, cheapest first.
+// The size of that largest part, on Holm's graph. Each e-value below the threshold has a deficit,
+// and each above it an excess. Add the excesses, smallest first, while their sum stays below the
+// total deficit.
 template <class T>
 size_t holm_unrejected(const Plan& plan, const T* e, const std::vector<size_t>& members,
                        T threshold, Context& context) {
   if (plan.network.total_weight == 0) return members.size();
   const T bar = threshold / plan.network.total_weight;
-  Sum<T> shortfall, spent;
+  Sum<T> deficit, total_excess;
   context.each(plan.size, [&](size_t j) {
-    if (e[j] < bar) shortfall.add(plan.holm_weight(j) * (bar - e[j]));
+    if (e[j] < bar) deficit.add(plan.holm_weight(j) * (bar - e[j]));
   });
   Scratch scratch(context.memory);
   T* excess = scratch.take<T>(members.size());
-  size_t above = 0, hidden = 0;
+  size_t above = 0, added = 0;
   for (size_t j : members) {
     if (plan.holm_weight(j) > 0 && e[j] >= bar)
       excess[above++] = plan.holm_weight(j) * (e[j] - bar);
   }
   if (attempt_failed<T>()) return 0;  // NaN must not reach the sort
   sort(excess, scratch.take<T>(above), above, context);
-  for (; hidden < above && excess[hidden] < T(infinity); ++hidden) {
-    spent.add(excess[hidden]);
-    if (spent.value() >= shortfall.value()) break;
+  for (; added < above && excess[added] < T(infinity); ++added) {
+    total_excess.add(excess[added]);
+    if (total_excess.value() >= deficit.value()) break;
   }
-  return members.size() - above + hidden;
+  return members.size() - above + added;
 }
 
-// On other graphs, by branch and bound. Evidence grows with the set, so a hypothesis that tips one
-// set over the threshold need not be tried with any larger one.
+// On other graphs, by branch and bound. Evidence grows with the set, so a hypothesis that takes one
+// set to the threshold need not be tried with any larger one.
 template <class T>
 class UnrejectedSearch {
  public:
@@ -56,7 +59,7 @@ class UnrejectedSearch {
   }
 
  private:
-  bool stands_with(const size_t* extra, size_t count) {
+  bool is_unrejected_with(const size_t* extra, size_t count) {
     if (undecided_ > always_searched && context_.spent() - started_ > search_budget) {
       throw Error(Fault::search_size,
                   "{row} undecided hypotheses are too many to search; {column} never are", 0,
@@ -70,24 +73,24 @@ class UnrejectedSearch {
     return value < threshold_;
   }
 
-  // Each candidate can join the chosen ones alone.
+  // Tries every way to add candidates. Each of them, added alone, leaves the chosen set unrejected.
   void extend(const std::vector<size_t>& candidates) {
     for (size_t i = 0; chosen_.size() + candidates.size() - i > best_; ++i) {
-      if (i == candidates.size() || stands_with(&candidates[i], candidates.size() - i)) {
+      if (i == candidates.size() || is_unrejected_with(&candidates[i], candidates.size() - i)) {
         best_ = chosen_.size() + candidates.size() - i;
         return;
       }
       chosen_.push_back(candidates[i]);
-      // Those at which the least intersection already stops join at no cost.
-      stands_with(nullptr, 0);
-      std::vector<size_t> costless, next;
+      // A member of the least intersection can be added without changing its e-value.
+      is_unrejected_with(nullptr, 0);
+      std::vector<size_t> free_to_add, next;
       for (size_t k = i + 1; k < candidates.size(); ++k) {
-        (stops_[candidates[k]] == round_ ? costless : next).push_back(candidates[k]);
+        (stops_[candidates[k]] == round_ ? free_to_add : next).push_back(candidates[k]);
       }
-      best_ = (std::max)(best_, chosen_.size() + costless.size());
-      const auto tips = [this](size_t j) { return !stands_with(&j, 1); };
-      next.erase(std::remove_if(next.begin(), next.end(), tips), next.end());
-      next.insert(next.begin(), costless.begin(), costless.end());
+      best_ = (std::max)(best_, chosen_.size() + free_to_add.size());
+      const auto causes_rejection = [this](size_t j) { return !is_unrejected_with(&j, 1); };
+      next.erase(std::remove_if(next.begin(), next.end(), causes_rejection), next.end());
+      next.insert(next.begin(), free_to_add.begin(), free_to_add.end());
       extend(next);
       chosen_.pop_back();
     }

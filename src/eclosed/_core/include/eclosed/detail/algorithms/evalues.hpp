@@ -1,4 +1,5 @@
-// Between the caller's numbers, which may be logs or missing, and the plain ones of the algorithms.
+// Converts between the caller's e-values, which may be logs or missing, and the plain non-negative
+// numbers on which the algorithms run. It takes one pass each way.
 #pragma once
 
 #include "../base/error.hpp"
@@ -111,7 +112,7 @@ struct Evalues {
     return std::isnan(x) ? nan_policy == NanPolicy::raise : !log && x < 0;
   }
 
-  // An omitted node is one at which no walk stops, and to every other target that is an infinity.
+  // An omitted hypothesis is read as infinite, so that no least intersection includes it.
   template <class T>
   T read_one(double x) const {
     if (is_bad(x)) check();
@@ -121,7 +122,7 @@ struct Evalues {
       return exp_wide(x);
     } else {
       if (std::fabs(x) <= exp_range) return exp_in_range(x);
-      if (std::isfinite(x)) leave_range();
+      if (std::isfinite(x)) signal_range_error();
       return x < 0 ? 0.0 : infinity;
     }
   }

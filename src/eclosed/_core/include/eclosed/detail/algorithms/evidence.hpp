@@ -1,4 +1,8 @@
-// The least e-value over the intersections that contain a given set, and where it is attained.
+// The adjusted e-value of a set J, and an intersection that attains it:
+//
+//   e*_J = min over sets I that contain J of  sum_j w_j(I) e_j.
+//
+// It costs one sort on Holm's graph, and one sweep with a forced stop throughout J on any other.
 #pragma once
 
 #include <optional>
@@ -34,7 +38,7 @@ class GraphEvidence {
     if (members.empty()) return 0.0;
     const auto stopped_at = [&](size_t place) { stopped(layout_.node_at[place]); };
     if (!sweep_) return round_ring(members, stopped_at);
-    for (size_t node : members) sweep_->hold(layout_.place_of[node]);
+    for (size_t node : members) sweep_->force_stop(layout_.place_of[node]);
     return sweep_->run(stopped_at);
   }
 
@@ -91,8 +95,8 @@ T holm_evidence(const Plan& plan, const T* e, unsigned char* members, Context& c
   if (mass.value() == T(0.0)) return 0.0;
   sort(others, scratch.take<Keyed<T, size_t>>(count), count, context);
   for (size_t k = 0; k < count && others[k].key < weighted.value() / mass.value(); ++k) {
-    join(others[k].extra);
-    members[others[k].extra] = 1;
+    join(others[k].payload);
+    members[others[k].payload] = 1;
   }
   return weighted.value() / mass.value() * plan.network.total_weight;
 }

@@ -1,4 +1,4 @@
-// A set of places that gives up its highest member quickly, however sparse it is.
+// A priority queue of node positions, as a two-level bit set. It yields the highest first.
 #pragma once
 
 #include "../numbers/elementary.hpp"

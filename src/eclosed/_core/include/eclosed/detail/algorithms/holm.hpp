@@ -1,7 +1,11 @@
 // Adjusted e-values on Holm's graph, where an intersection's e-value is a weighted average.
 //
-// The worst intersection for a hypothesis joins it to the k smallest e-values, for the first k at
-// which the next one would no longer lower the average.
+// The least intersection for a hypothesis joins it to the k smallest e-values, for the first k at
+// which the next one would no longer lower the average. With equal weights, and S_k their sum,
+//
+//   e*_i = min over k of (e_i + S_k) / (k + 1).
+//
+// The cost is that of a sort: O(n log n) time and O(n) memory.
 #pragma once
 
 #include "../graph/plan.hpp"
@@ -42,37 +46,38 @@ void holm_small(const V* e, V* out, V* sums, size_t n, T total_weight) {
 template <class T>
 void holm_equal(const T* e, T* out, size_t n, T total_weight, Context& context) {
   Scratch scratch(context.memory);
-  T* dealt = scratch.take<T>(n);
+  T* bucketed = scratch.take<T>(n);
   T* sums = scratch.take<T>(n + 1);  // of the k smallest e-values
-  T* corners = out;                  // the next smallest joins the e-values above corners[k]
-  Deal<T> deal(e, n, Deal<T>::take_counts(n, scratch), context);
-  deal.into(dealt);
-  deal.finish(dealt, corners, sums);
-  const auto finite =
-      static_cast<size_t>(std::lower_bound(corners, corners + n, T(infinity)) - corners);
+  T* breakpoints = out;  // above breakpoints[k], an e-value is averaged with more than k others
+  RadixPass<T> pass(e, n, RadixPass<T>::take_counts(n, scratch), context);
+  pass.scatter(bucketed);
+  pass.finish(bucketed, breakpoints, sums);
+  const auto finite = static_cast<size_t>(
+      std::lower_bound(breakpoints, breakpoints + n, T(infinity)) - breakpoints);
 
   const auto members = [](size_t k) {
     return T(static_cast<double>(static_cast<std::int64_t>(k + 1)));
   };
   constexpr size_t run = 64;  // short enough to need no compensation of its own
   Sum<T> sum;
-  T corner = sums[0] = 0.0;
+  T breakpoint = sums[0] = 0.0;
   for (size_t first = 0; first < finite; first += run) {
     const T base = sum.value();
     T part = 0.0;
     for (size_t k = first, end = lesser(first + run, finite); k < end; ++k) {
-      const T value = corners[k];
+      const T value = breakpoints[k];
       part += value;
       sums[k + 1] = base + part;
-      corners[k] = corner = greater(corner, members(k + 1) * value - sums[k + 1]);  // never falling
+      // Rounding must not put the breakpoints out of order.
+      breakpoints[k] = breakpoint = greater(breakpoint, members(k + 1) * value - sums[k + 1]);
     }
     sum.add(part);
     context.tick(run);
   }
-  rank_each(dealt, n, corners, finite, context, [=](size_t i, size_t k) {
-    dealt[i] = lesser(dealt[i], (dealt[i] + sums[k]) / members(k)) * total_weight;
+  rank_each(bucketed, n, breakpoints, finite, context, [=](size_t i, size_t k) {
+    bucketed[i] = lesser(bucketed[i], (bucketed[i] + sums[k]) / members(k)) * total_weight;
   });
-  deal.take_back(dealt, out);
+  pass.unscatter(bucketed, out);
 }
 
 // Any weights, in O(n log n): e*_i is the t that solves w_i (e_i - t) = sum_j w_j max(t - e_j, 0),
@@ -97,16 +102,16 @@ void holm_weighted(const T* e, T* out, const Network& network, Context& context)
   context.each(count, [&](size_t k) {
     const auto [value, weight] = steps[k];
     if (k > 0) shortfall.add(mass.value() * (value - steps[k - 1].key));
-    steps[k].extra = shortfall.value();
+    steps[k].payload = shortfall.value();
     weighted.add(weight * value);
     mass.add(weight);
     sums[k + 1] = {weighted.value(), mass.value()};
   });
   const auto joins = [&](size_t i, size_t k) {
-    return steps[k].extra < w[i] * (e[i] - steps[k].key);
+    return steps[k].payload < w[i] * (e[i] - steps[k].key);
   };
   const auto found = [&](size_t i, size_t k) {
-    const T mean = w[i] > 0 ? (w[i] * e[i] + sums[k].key) / (w[i] + sums[k].extra) : T(0.0);
+    const T mean = w[i] > 0 ? (w[i] * e[i] + sums[k].key) / (w[i] + sums[k].payload) : T(0.0);
     out[i] = lesser(e[i], mean) * network.total_weight;
   };
   search_each(n, count, joins, found, context);

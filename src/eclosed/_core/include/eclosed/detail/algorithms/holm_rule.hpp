@@ -1,4 +1,8 @@
-// Decisions on Holm's graph in O(n), without sorting.
+// Decisions on Holm's graph, without sorting. With t the threshold divided by the total weight,
+//
+//   reject i where  w_i (e_i - t) >= sum_j w_j max(t - e_j, 0).
+//
+// The right-hand side is the family's deficit. The cost is O(n) time.
 #pragma once
 
 #include "../graph/plan.hpp"
@@ -6,9 +10,8 @@
 
 namespace eclosed::ECLOSED_ISA {
 
-// With t the threshold over the total weight, reject i where w_i (e_i - t) covers the shortfall
-// sum_j w_j max(t - e_j, 0). The first pass also notes each block's largest e-value, so that the
-// second reads only the blocks that might hold a rejection.
+// The first pass finds the deficit and each block's largest e-value, so that the second reads only
+// the blocks that might hold a rejection.
 template <class T>
 class HolmRule {
  public:
@@ -18,7 +21,7 @@ class HolmRule {
         scratch_(context.memory),
         weights_(plan.equal_weights ? nullptr : plan.network.weights.data()),
         weightless_(plan.network.total_weight == 0),
-        bar_(weightless_ ? threshold : threshold / plan.network.total_weight),
+        cutoff_(weightless_ ? threshold : threshold / plan.network.total_weight),
         buffer_(scratch_.take<T>(2 * block)),
         peaks_(scratch_.take<T>(evalues.n / block + 1)) {}
 
@@ -29,19 +32,19 @@ class HolmRule {
     for (size_t start = 0; start < n; start += block) {
       const size_t count = (std::min)(block, n - start);
       e = evalues_.read_block(given + start, count, buffer_);
-      sum.add(shortfall(e, start, count));
+      sum.add(block_deficit(e, start, count));
       peaks_[start / block] = n > block ? peak(e, count) : T(infinity);
       context_.tick(count);
     }
-    const T needed = sum.value();
+    const T deficit = sum.value();
     for (size_t start = 0; start < n; start += block) {
       const size_t count = (std::min)(block, n - start);
-      if (weightless_ || peaks_[start / block] - bar_ < needed) {  // no weight is above 1
+      if (weightless_ || peaks_[start / block] - cutoff_ < deficit) {  // no weight is above 1
         std::memset(out + start, 0, count);
         continue;
       }
       if (n > block) e = evalues_.read_block(given + start, count, buffer_);
-      compare(e, weights_ ? weights_ + start : nullptr, count, needed, out + start);
+      compare(e, weights_ ? weights_ + start : nullptr, count, deficit, out + start);
       context_.tick(count);
     }
   }
@@ -49,9 +52,9 @@ class HolmRule {
  private:
   static constexpr size_t block = Evalues::block;
 
-  T shortfall(const T* e, size_t start, size_t count) const {
-    const auto gap = [bar = bar_](const auto& x, const auto&) {
-      return bar - lesser(x, decltype(x)(bar));
+  T block_deficit(const T* e, size_t start, size_t count) const {
+    const auto gap = [cutoff = cutoff_](const auto& x, const auto&) {
+      return cutoff - lesser(x, decltype(x)(cutoff));
     };
     if (!weights_) return sum_terms(e, e, count, gap);
     T* w = buffer_ + block;
@@ -68,12 +71,12 @@ class HolmRule {
     return largest.reduce([](auto a, auto b) { return greater(a, b); });
   }
 
-  void compare(const T* e, const double* w, size_t count, T needed, unsigned char* out) const {
-    const T bar = bar_;
+  void compare(const T* e, const double* w, size_t count, T deficit, unsigned char* out) const {
+    const T cutoff = cutoff_;
     if (w) {
-      for (size_t i = 0; i < count; ++i) out[i] = w[i] > 0 && w[i] * (e[i] - bar) >= needed;
+      for (size_t i = 0; i < count; ++i) out[i] = w[i] > 0 && w[i] * (e[i] - cutoff) >= deficit;
     } else {
-      for (size_t i = 0; i < count; ++i) out[i] = e[i] - bar >= needed;
+      for (size_t i = 0; i < count; ++i) out[i] = e[i] - cutoff >= deficit;
     }
   }
 
@@ -82,7 +85,7 @@ class HolmRule {
   Scratch scratch_;
   const double* weights_;  // null if they are equal
   bool weightless_;
-  T bar_;
+  T cutoff_;
   T *buffer_, *peaks_;
 };
 

@@ -1,7 +1,8 @@
 // Adjusted p-values by the classical sequentially rejective procedure.
 //
-// Reject the hypothesis with the least p / w, update the graph, and repeat. Each adjusted p-value
-// is the largest such ratio so far, and at most 1.
+// Reject the hypothesis with the least p_j / w_j, update the graph, and repeat. Each adjusted
+// p-value is the largest such ratio so far, and at most 1. The cost is a sort on Holm's graph, and
+// one graph update for each rejection on any other.
 #pragma once
 
 #include "../sorting/radix_sort.hpp"
@@ -33,7 +34,7 @@ void holm_pvalues(const Plan& plan, const double* p, bool omit, double* out, Con
   T level = 0.0;
   for (size_t k = 0; k < count && level < T(1.0); ++k) {
     level = greater(level, order[k].key);
-    out[order[k].extra] = narrow(lesser(level, T(1.0)));
+    out[order[k].payload] = narrow(lesser(level, T(1.0)));
   }
 }
 

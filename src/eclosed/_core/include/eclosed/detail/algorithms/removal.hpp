@@ -1,4 +1,9 @@
-// The graph update of Bretz, Maurer, Brannath and Posch (2009), on sparse rows.
+// The graph update of Bretz, Maurer, Brannath and Posch (2009), on sparse rows. Removing j gives
+//
+//   w_k  += w_j q_jk
+//   q_ik  = (q_ik + q_ij q_jk) / (1 - q_ij q_ji)
+//
+// One removal costs the edges out of all the removed nodes that j leads to: O(n^2) at worst.
 #pragma once
 
 #include <functional>
@@ -32,12 +37,12 @@ class Removal {
 
   void reset() {
     weights.assign(network_.weights.begin(), network_.weights.end());
-    turn_.assign(weights.size(), none);
+    turn_.assign(weights.size(), no_index);
     removed_.clear();
     edges_.clear();
   }
 
-  bool is_removed(size_t j) const { return turn_[j] != none; }
+  bool is_removed(size_t j) const { return turn_[j] != no_index; }
 
   // Calls gained(k) for each node whose weight rises.
   template <class Gained>
@@ -55,7 +60,7 @@ class Removal {
 
   // Appends the edges from j to the other remaining nodes, and returns its leak.
   T current_row(Index j, std::vector<Edge>& row) {
-    const Rows& children = network_.children;
+    const SparseRows& children = network_.children;
     for (Index at = children.start[j]; at < children.start[j + 1]; ++at) {
       send(children.node[at], children.weight[at]);
     }
@@ -83,7 +88,7 @@ class Removal {
     context_.tick(reached_.size() + 16);
     reached_.clear();
     const T total = sum.value();
-    if (total == T(0.0)) return 1.0;  // a closed cycle keeps its weight from everyone
+    if (total == T(0.0)) return 1.0;  // weight in a closed cycle reaches no one, like a leak
     for (size_t at = begin; at < row.size(); ++at) row[at].share = row[at].share / total;
     return leak / total;
   }
@@ -120,8 +125,8 @@ class Removal {
 
 // The weights once only the `kept` nodes are left and, if `edges` is given, their rows in the old
 // numbering. Removing parents before children creates no new edges outside the cycles.
-inline void restrict_to(const Plan& plan, const unsigned char* kept, double* weights, Rows* edges,
-                        Context& context) {
+inline void restrict_to(const Plan& plan, const unsigned char* kept, double* weights,
+                        SparseRows* edges, Context& context) {
   with_enough_range([&](auto zero) {
     using T = decltype(zero);
     Removal<T> graph(plan.network, context);

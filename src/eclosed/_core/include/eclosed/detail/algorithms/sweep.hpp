@@ -1,11 +1,15 @@
-// The backward sweep over a target's ancestors, which solves the stopping problem on any graph.
+// The adjusted e-value of one target on any graph, by a backward sweep over its ancestors.
 //
-//   V_j = e_j where the walk must stop;  V_j = min(e_j, sum_k q_jk V_k) elsewhere;  e* = sum w_j
-//   V_j
+// Think of the weight as a random walk that starts by w and moves by q. V_j is the least that it
+// can expect to pay from node j, if it pays e_k on stopping at k and must stop at the target:
 //
-// Where ancestors are few, each finished node pushes its value up to its parents, so only the edges
-// among the ancestors are read. Where they are many, it is quicker for every earlier node to pull
-// from its children. A component is finished all at once, by elimination.
+//   V_target = e_target
+//   V_j      = min(e_j, sum_k q_jk V_k)     (the sum is j's continuation value)
+//   e*       = sum_j w_j V_j
+//
+// The cost is linear in the edges among the ancestors. Where ancestors are few, each finished node
+// pushes its value up to its parents. Where they are many, it is quicker for every earlier node to
+// pull from its children. A strongly connected component is finished all at once, by cyclic.hpp.
 #pragma once
 
 #include "cyclic.hpp"
@@ -13,21 +17,21 @@
 
 namespace eclosed::ECLOSED_ISA {
 
-// Adds sum_k q_jk V_k, over one row of `children`, to `onward`.
+// Adds sum_k q_jk V_k, over one row of `children`, to `continuation`.
 template <class T, class V>
-ECLOSED_INLINE V pull(V onward, const Rows& children, size_t row, const V* values) {
+ECLOSED_INLINE V pull(V continuation, const SparseRows& children, size_t row, const V* values) {
   const Index* child = children.node.data();
   const double* share = children.weight.data();
   for (size_t at = children.start[row], end = children.start[row + 1]; at < end; ++at) {
-    onward += V(T(share[at])) * values[child[at]];
+    continuation += V(T(share[at])) * values[child[at]];
   }
-  return onward;
+  return continuation;
 }
 
 // Returns V_j, and adds its part of e* to `total`.
 template <class T, class V>
-ECLOSED_INLINE V settle(const V& evalue, const V& onward, double weight, V& total) {
-  const V value = lesser(evalue, onward);
+ECLOSED_INLINE V finish_node(const V& evalue, const V& continuation, double weight, V& total) {
+  const V value = lesser(evalue, continuation);
   if (weight > 0) total += V(T(weight)) * value;
   return value;
 }
@@ -42,20 +46,20 @@ class Sweep {
         e_(e),
         context_(context),
         scratch_(context.memory),
-        onward_(scratch_.take<V>(layout.size())),
+        continuation_(scratch_.take<V>(layout.size())),
         frontier_(layout.size(), scratch_),
         cleared_(layout.size()) {
-    if (!layout.thick) clear_from(0);
+    if (!layout.has_dense_ancestry) clear_from(0);
   }
 
-  // Makes one lane's walk stop at `place`, by making it infinitely dear to move on.
-  void hold(size_t place, size_t l = 0) {
-    if (!layout_.thick) frontier_.insert(place);
+  // Forces a stop at `place` in one lane, by setting its continuation value to infinity.
+  void force_stop(size_t place, size_t l = 0) {
+    if (!layout_.has_dense_ancestry) frontier_.insert(place);
     set_lane(open(place), l, T(infinity));
   }
 
   // Starts one lane from a component that has been solved; `leave` it before running.
-  void enter(const Component& component, const Reduced<T>& solved, size_t l) {
+  void enter(const Component& component, const ReducedComponent<T>& solved, size_t l) {
     set_lane(total_, l, lane(total_, l) + solved.value(0));
     for (size_t s = 0; s < component.entries.size(); ++s) {
       set_lane(open(component.first + component.entries[s]), l, solved.value(s + 1));
@@ -63,9 +67,9 @@ class Sweep {
   }
   void leave(const Component& component) {
     finished_ = component.first;
-    if (layout_.thick) return;
+    if (layout_.has_dense_ancestry) return;
     for (Index entry : component.entries) {
-      push(component.first + entry, std::exchange(onward_[component.first + entry], T(0.0)));
+      push(component.first + entry, std::exchange(continuation_[component.first + entry], T(0.0)));
     }
   }
 
@@ -73,10 +77,10 @@ class Sweep {
   // calls stopped(place) wherever stopping is better than moving on.
   template <class Stopped>
   V run(Stopped stopped) {
-    if (end_ > 0 && layout_.thick) pull_all(stopped);
-    if (end_ > 0 && !layout_.thick) push_ancestors(stopped);
+    if (end_ > 0 && layout_.has_dense_ancestry) pull_all(stopped);
+    if (end_ > 0 && !layout_.has_dense_ancestry) push_ancestors(stopped);
     end_ = 0;
-    finished_ = none;
+    finished_ = no_index;
     return std::exchange(total_, T(0.0));
   }
   V run() {
@@ -85,21 +89,22 @@ class Sweep {
 
  private:
   void clear_from(size_t place) {
-    for (; cleared_ > place; context_.tick(width<V>)) onward_[--cleared_] = T(0.0);
+    for (; cleared_ > place; context_.tick(width<V>)) continuation_[--cleared_] = T(0.0);
   }
 
   V& open(size_t place) {
     clear_from(place);
     end_ = (std::max)(end_, place + 1);
-    return onward_[place];
+    return continuation_[place];
   }
 
   template <class Stopped>
-  ECLOSED_INLINE V settle_at(size_t place, const V& onward, V& total, Stopped& stopped) const {
+  ECLOSED_INLINE V finish_place(size_t place, const V& continuation, V& total,
+                                Stopped& stopped) const {
     if constexpr (width<V> == 1) {
-      if (e_[place] < onward) stopped(place);
+      if (e_[place] < continuation) stopped(place);
     }
-    return settle<T>(V(e_[place]), onward, layout_.weights[place], total);
+    return finish_node<T>(V(e_[place]), continuation, layout_.weights[place], total);
   }
 
   ECLOSED_INLINE void push(size_t place, const V value) {
@@ -107,13 +112,13 @@ class Sweep {
     const double* share = layout_.parents.weight.data();
     const size_t begin = layout_.parents.start[place], end = layout_.parents.start[place + 1];
     for (size_t at = begin; at < end; ++at) {
-      onward_[parent[at]] += V(T(share[at])) * value;
+      continuation_[parent[at]] += V(T(share[at])) * value;
       frontier_.insert(parent[at]);
     }
     context_.tick((end - begin + 1) * width<V>);
   }
 
-  // A finished node's entry of `onward_` goes back to zero.
+  // A finished node's entry of `continuation_` goes back to zero.
   template <class Stopped>
   void push_ancestors(Stopped& stopped) {
     frontier_.drain(end_ - 1, [&](size_t place) {
@@ -122,24 +127,25 @@ class Sweep {
         solve(*component, stopped);
         return leave(*component);
       }
-      const V value = settle_at(place, onward_[place], total_, stopped);
-      onward_[place] = T(0.0);
+      const V value = finish_place(place, continuation_[place], total_, stopped);
+      continuation_[place] = T(0.0);
       push(place, value);
     });
   }
 
-  // A finished node's entry of `onward_` holds its V, and is cleared only if it is opened again.
+  // A finished node's entry of `continuation_` holds its V, and is cleared only if it is opened
+  // again.
   template <class Stopped>
   void pull_all(Stopped& stopped) {
-    const Rows& children = layout_.children;
-    V* const values = onward_;
-    const auto onward = [&children, values, cleared = cleared_](size_t place) {
+    const SparseRows& children = layout_.children;
+    V* const values = continuation_;
+    const auto continuation = [&children, values, cleared = cleared_](size_t place) {
       return pull<T>(place >= cleared ? values[place] : V(T(0.0)), children, place, values);
     };
     for (size_t end = (std::min)(end_, finished_); end > 0;) {
       if (const Component* component = layout_.component_of(end - 1)) {
         end = component->first;
-        for (size_t j = 0; j < component->size; ++j) values[end + j] = onward(end + j);
+        for (size_t j = 0; j < component->size; ++j) values[end + j] = continuation(end + j);
         cleared_ = (std::min)(cleared_, end);
         end_ = (std::max)(end_, end + component->size);
         solve(*component, stopped);
@@ -149,7 +155,7 @@ class Sweep {
       const size_t from = end, limit = end - (std::min)(end, longest_run);
       V total = total_;
       for (; end > limit && !layout_.on_cycle(end - 1); --end) {
-        values[end - 1] = settle_at(end - 1, onward(end - 1), total, stopped);
+        values[end - 1] = finish_place(end - 1, continuation(end - 1), total, stopped);
       }
       total_ = total;
       context_.tick((children.start[from] - children.start[end] + from - end) * width<V>);
@@ -157,11 +163,11 @@ class Sweep {
     cleared_ = end_;
   }
 
-  // Replaces a component's `onward_`, its payouts, by V at its entries.
+  // Replaces a component's `continuation_`, its payouts, by V at its entries.
   template <class Stopped>
   void solve(const Component& component, Stopped& stopped) {
     Scratch scratch(context_.memory);
-    T* numbers = scratch.take<T>(Reduced<T>::numbers_for(component));
+    T* numbers = scratch.take<T>(ReducedComponent<T>::numbers_for(component));
     Index* members = scratch.take<Index>(component.size);
     T* payouts = scratch.take<T>(component.size);
     const size_t first = component.first;
@@ -169,16 +175,16 @@ class Sweep {
     for (size_t l = 0; l < width<V>; ++l) {
       bool reaches_target = false;
       for (size_t j = 0; j < component.size; ++j) {
-        payouts[j] = lane(onward_[first + j], l);
-        set_lane(onward_[first + j], l, T(0.0));
+        payouts[j] = lane(continuation_[first + j], l);
+        set_lane(continuation_[first + j], l, T(0.0));
         reaches_target |= payouts[j] > T(0.0);
       }
       context_.tick(component.size);
       if (!reaches_target) continue;  // a walk that never stops pays nothing
 
       const auto held = [payouts](size_t j) { return payouts[j] == T(infinity); };
-      Reduced<T> reduced(component, e_ + first, &layout_.weights[first], numbers, members,
-                         context_);
+      ReducedComponent<T> reduced(component, e_ + first, &layout_.weights[first], numbers, members,
+                                  context_);
       for (size_t j = 0; j < component.size; ++j) {
         if (!held(j)) reduced.set_payout(j, payouts[j]);
       }
@@ -192,11 +198,11 @@ class Sweep {
   const T* e_;
   Context& context_;
   Scratch scratch_;
-  V* onward_;  // sum_k q_jk V_k over the finished children
+  V* continuation_;  // sum_k q_jk V_k over the finished children
   Frontier frontier_;
-  size_t cleared_;          // from here on, `onward_` holds nothing of an earlier run
-  size_t end_ = 0;          // from here on, this run has touched nothing
-  size_t finished_ = none;  // the start of the component that the lanes came from, if they did
+  size_t cleared_;              // from here on, `continuation_` holds nothing of an earlier run
+  size_t end_ = 0;              // from here on, this run has touched nothing
+  size_t finished_ = no_index;  // the start of the component that the lanes came from, if they did
   V total_ = T(0.0);
 };
 

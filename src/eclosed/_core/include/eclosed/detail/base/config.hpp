@@ -51,7 +51,7 @@ static_assert(std::numeric_limits<double>::is_iec559, "eclosed needs IEEE 754 do
 using std::size_t;
 using Index = std::uint32_t;  // a node or an edge of an explicit graph
 
-inline constexpr Index none = ~Index{0};
+inline constexpr Index no_index = ~Index{0};
 inline constexpr double infinity = std::numeric_limits<double>::infinity();
 
 }  // namespace eclosed::ECLOSED_ISA

@@ -1,4 +1,6 @@
-// A graph renumbered so that weight flows only to later places, or within one component.
+// A graph in topological order. A node's position in that order is called its place.
+//
+// Weight flows only to later places, or within one strongly connected component.
 #pragma once
 
 #include <bitset>
@@ -12,7 +14,7 @@ namespace eclosed::ECLOSED_ISA {
 // A strongly connected set of two or more nodes, at consecutive places. Its members count from 0.
 struct Component {
   Index first = 0, size = 0;
-  Rows inner;                  // the edges between members
+  SparseRows inner;            // the edges between members
   std::vector<double> exit;    // the share of each member's weight that leaks or leaves
   std::vector<Index> entries;  // the members that have a parent outside
 };
@@ -22,14 +24,15 @@ struct Component {
 struct Layout {
   std::vector<Index> node_at, place_of;
   std::vector<double> weights;  // by place, like all that follows
-  Rows parents;                 // only those outside the node's own component
+  SparseRows parents;           // only those outside the node's own component
   std::vector<Component> components;
-  std::vector<Index> component_at;  // `none` for a node on no cycle; empty if there are no cycles
+  std::vector<Index>
+      component_at;  // `no_index` for a node on no cycle; empty if there are no cycles
   bool renumbered = false;
   // Whether a typical node's ancestors are a good part of all the earlier nodes. Only then are the
   // edges also kept by source, with the latest target first.
-  bool thick = false;
-  Rows children;
+  bool has_dense_ancestry = false;
+  SparseRows children;
 
   Layout() = default;
   Layout(const Network& network, Context& context) {
@@ -40,33 +43,35 @@ struct Layout {
       weights[place] = network.weights[node_at[place]];
       renumbered |= node_at[place] != place;
     }
-    if (!components.empty()) component_at.assign(n, none);
+    if (!components.empty()) component_at.assign(n, no_index);
     for (Index c = 0; c < components.size(); ++c) {
       std::fill_n(component_at.begin() + components[c].first, components[c].size, c);
     }
     find_parents(network.children, context);
     for (Component& component : components) describe(component, network, context);
-    thick = has_thick_ancestry(context);
-    if (thick) find_children(context);
+    has_dense_ancestry = measure_ancestry(context);
+    if (has_dense_ancestry) find_children(context);
   }
 
   size_t size() const { return node_at.size(); }
-  bool on_cycle(size_t place) const { return !components.empty() && component_at[place] != none; }
+  bool on_cycle(size_t place) const {
+    return !components.empty() && component_at[place] != no_index;
+  }
   const Component* component_of(size_t place) const {
     return on_cycle(place) ? &components[component_at[place]] : nullptr;
   }
 
  private:
   // Tarjan's algorithm without recursion. Components finish sinks first, and fill from the back.
-  void order_nodes(const Rows& edges, Context& context) {
+  void order_nodes(const SparseRows& edges, Context& context) {
     const auto n = static_cast<Index>(edges.start.size() - 1);
     node_at.resize(n);
-    place_of.assign(n, none);
+    place_of.assign(n, no_index);
     struct Visit {
       Index node, edge, lowest;
     };
     std::vector<Visit> path;
-    std::vector<Index> open, height(n, none);  // a node's position in `open`, once it is seen
+    std::vector<Index> open, height(n, no_index);  // a node's position in `open`, once it is seen
     Index unplaced = n;
 
     const auto enter = [&](Index node) {
@@ -85,14 +90,14 @@ struct Layout {
       if (size > 1) components.push_back({unplaced, size, {}, {}, {}});
     };
     const auto search = [&](Index root) {
-      if (height[root] == none) enter(root);
+      if (height[root] == no_index) enter(root);
       for (; !path.empty(); context.tick(16)) {
         Visit& visit = path.back();
         if (visit.edge < edges.start[visit.node + 1]) {
           const Index child = edges.node[visit.edge++];
-          if (height[child] == none) {
+          if (height[child] == no_index) {
             enter(child);
-          } else if (place_of[child] == none) {
+          } else if (place_of[child] == no_index) {
             visit.lowest = (std::min)(visit.lowest, height[child]);
           }
           continue;
@@ -117,7 +122,7 @@ struct Layout {
 
   // Fills `rows` from each_edge(add), which calls add(row, other, weight) for every edge in turn.
   template <class EachEdge>
-  void fill(Rows& rows, EachEdge each_edge) const {
+  void fill(SparseRows& rows, EachEdge each_edge) const {
     rows.start.assign(size() + 1, 0);
     each_edge([&](Index row, Index, double) { ++rows.start[row + 1]; });
     std::partial_sum(rows.start.begin(), rows.start.end(), rows.start.begin());
@@ -130,7 +135,7 @@ struct Layout {
     });
   }
 
-  void find_parents(const Rows& edges, Context& context) {
+  void find_parents(const SparseRows& edges, Context& context) {
     fill(parents, [&](auto add) {
       for (Index from = 0; from < size(); ++from) {
         const Index node = node_at[from];
@@ -156,7 +161,7 @@ struct Layout {
   }
 
   // Traces the ancestors of a sample of nodes, each as one bit.
-  bool has_thick_ancestry(Context& context) const {
+  bool measure_ancestry(Context& context) const {
     if (components.empty() && parents.node.size() < size()) return false;  // as thin as a forest
     std::vector<std::bitset<32>> reaches(size());
     const size_t spacing = size() / 32 + 1;
@@ -176,7 +181,7 @@ struct Layout {
   }
 
   void describe(Component& component, const Network& network, Context& context) const {
-    const Rows& edges = network.children;
+    const SparseRows& edges = network.children;
     for (Index member = 0; member < component.size; ++member) {
       const Index place = component.first + member, node = node_at[place];
       Sum<double> exit{network.leak[node], 0};

@@ -1,4 +1,4 @@
-// A graph as its author gave it: checked, scaled, and stored by rows.
+// A graph's weights and edges in the caller's numbering: checked, normalised and stored by rows.
 #pragma once
 
 #include <algorithm>
@@ -16,7 +16,7 @@ namespace eclosed::ECLOSED_ISA {
 inline constexpr size_t max_graph_size = 0x7fffffff;  // for nodes and for edges
 
 // Compressed sparse rows: node j has entries start[j] to start[j + 1].
-struct Rows {
+struct SparseRows {
   std::vector<Index> start{0}, node;
   std::vector<double> weight;
 
@@ -42,7 +42,7 @@ inline double rounding_allowance(const double* shares, size_t n) {
 // Scales shares that were meant to add up to 1, and returns what they leave over: 0 if they were,
 // and a negative number if they add up to too much. Scaled shares are left alone a second time, so
 // a graph survives saving and loading bit for bit.
-inline double settle_shares(double* shares, size_t n) {
+inline double normalise_shares(double* shares, size_t n) {
   Sum<double> sum;
   for (size_t i = 0; i < n; ++i) sum.add(shares[i]);
   if (!std::isfinite(sum.high)) return -infinity;
@@ -61,7 +61,7 @@ inline bool is_share(double x) { return x >= 0 && x < infinity; }
 struct Network {
   std::vector<double> weights;
   double total_weight = 1;
-  Rows children;             // sorted within a row; zeros are dropped
+  SparseRows children;       // sorted within a row; zeros are dropped
   std::vector<double> leak;  // what each row passes to no one
 
   void read_weights(size_t n, const double* given) {
@@ -77,7 +77,7 @@ struct Network {
       }
       if (weights[j] == 0) weights[j] = 0;  // not -0
     }
-    total_weight = 1 - settle_shares(weights.data(), n);
+    total_weight = 1 - normalise_shares(weights.data(), n);
     if (total_weight > 1) {
       throw Error(Fault::weight_sum, "the weights sum to {value}, more than 1", total_weight);
     }
@@ -152,7 +152,7 @@ struct Network {
       if (weight > 0) children.add(target, weight);
     }
     children.end_row();
-    leak[j] = settle_shares(children.weight.data() + children.start[j], children.degree(j));
+    leak[j] = normalise_shares(children.weight.data() + children.start[j], children.degree(j));
     if (leak[j] < 0) {
       throw Error(Fault::row_sum, "the edges out of hypothesis {row} sum to {value}, more than 1",
                   1 - leak[j], j);

@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "itinerary.hpp"
+#include "schedule.hpp"
 
 namespace eclosed::ECLOSED_ISA {
 
@@ -12,7 +12,7 @@ enum class Kind { holm, chain, forest, dag, ring, cyclic };
 // A component is solved densely, in time about cubic in its size.
 inline constexpr size_t max_component_size = 4096;
 
-// The weights along a chain, or twice round a ring.
+// The weights along a chain. Those of a ring are listed twice, so that it can start anywhere.
 struct Path {
   std::vector<double> weights;
   std::vector<Sum<double>> before;  // running totals; empty if their differences lose accuracy
@@ -36,7 +36,7 @@ struct Plan {
   bool equal_weights = true;  // Holm only
   Layout layout;              // all but Holm
   Path path;                  // chains and rings
-  Itinerary itinerary;        // small graphs without cycles
+  SweepSchedule schedule;     // small graphs without cycles
   std::vector<Index> depth;   // forests, by place
   size_t height = 0;          // the greatest of those
   bool shortcuts = true;      // whether small graphs take the quadratic, branch-free algorithms
@@ -66,13 +66,13 @@ struct Plan {
       path = Path(layout.weights, kind == Kind::ring ? 2 : 1);
     if (kind == Kind::forest) measure_depths();
     if (kind == Kind::cyclic) check_components();
-    if (layout.components.empty() && size <= Itinerary::largest_graph)
-      itinerary = Itinerary(layout);
+    if (layout.components.empty() && size <= SweepSchedule::largest_graph)
+      schedule = SweepSchedule(layout);
   }
 
-  // Has a small graph take the algorithms meant for large, sparse ones, so that tests can compare
-  // those with enumeration.
-  void forgo_shortcuts() { shortcuts = layout.thick = false; }
+  // Makes a small graph use the algorithms for large, sparse ones, so that tests can compare those
+  // with enumeration.
+  void use_large_graph_methods() { shortcuts = layout.has_dense_ancestry = false; }
 
   // On Holm's graph only the ratios of the weights matter, besides their total.
   double holm_weight(size_t j) const { return equal_weights ? 1 : network.weights[j]; }
@@ -88,7 +88,7 @@ struct Plan {
   // Two nodes are left to be a ring, which is the same thing.
   bool has_holm_edges(Context& context) const {
     const auto& w = network.weights;
-    const Rows& children = network.children;
+    const SparseRows& children = network.children;
     const auto weighted = size - static_cast<size_t>(std::count(w.begin(), w.end(), 0.0));
     if (size < 3) return false;
     for (size_t j = 0; j < size; ++j) {
@@ -109,22 +109,22 @@ struct Plan {
   }
 
   Kind shape() const {
-    const Rows& children = network.children;
-    bool single_file = true, single_parents = true;
+    const SparseRows& children = network.children;
+    bool single_children = true, single_parents = true;
     for (size_t j = 0; j < size; ++j) {
       const size_t degree = children.degree(j);
-      single_file &= degree == 0 || (degree == 1 && network.leak[j] == 0);
+      single_children &= degree == 0 || (degree == 1 && network.leak[j] == 0);
       single_parents &= layout.parents.degree(j) <= 1;
     }
     if (!layout.components.empty()) {
-      return single_file && layout.components[0].size == size ? Kind::ring : Kind::cyclic;
+      return single_children && layout.components[0].size == size ? Kind::ring : Kind::cyclic;
     }
     if (!single_parents) return Kind::dag;
-    return single_file && children.node.size() + 1 >= size ? Kind::chain : Kind::forest;
+    return single_children && children.node.size() + 1 >= size ? Kind::chain : Kind::forest;
   }
 
   void measure_depths() {
-    const Rows& parents = layout.parents;
+    const SparseRows& parents = layout.parents;
     depth.resize(size);
     for (size_t place = 0; place < size; ++place) {
       if (parents.degree(place) > 0) depth[place] = depth[parents.node[parents.start[place]]] + 1;
@@ -151,7 +151,7 @@ inline void find_reachable(const Plan& plan, unsigned char* reachable) {
     reachable[j] = network.weights.empty() || network.weights[j] > 0;
     if (reachable[j] && plan.kind != Kind::holm) open.push_back(static_cast<Index>(j));
   }
-  const Rows& children = network.children;
+  const SparseRows& children = network.children;
   while (!open.empty()) {
     const Index j = open.back();
     open.pop_back();

@@ -25,7 +25,7 @@ inline constexpr double log2_high = 0x1.62e42feep-1, log2_low = 0x1.a39ef35793c7
 inline constexpr double log_2 = log2_high + log2_low;
 
 // Adding this rounds to a whole number, and leaves that number in the low bits.
-inline constexpr double rounder = 0x1.8p52;
+inline constexpr double rounding_shift = 0x1.8p52;
 
 // The largest |x| that `exp_in_range` takes.
 inline constexpr double exp_range = 700;
@@ -41,8 +41,9 @@ ECLOSED_INLINE double exp_remainder(double x, double n) {
 }
 
 ECLOSED_INLINE double exp_in_range(double x) {
-  const double rounded = x * (1 / log_2) + rounder;
-  return bit_cast<double>(bits_of(exp_remainder(x, rounded - rounder)) + (bits_of(rounded) << 52));
+  const double rounded = x * (1 / log_2) + rounding_shift;
+  return bit_cast<double>(bits_of(exp_remainder(x, rounded - rounding_shift)) +
+                          (bits_of(rounded) << 52));
 }
 
 // log(x 2^shift) for a positive normal x, by the series of 2 atanh((m - 1) / (m + 1)).
@@ -50,7 +51,8 @@ ECLOSED_INLINE double log_in_range(double x, double shift = 0) {
   constexpr std::uint64_t one = 0x3ff0000000000000, root_half = 0x3fe6a09e667f3bcd;
   const std::uint64_t exponent = (bits_of(x) + (one - root_half)) >> 52;
   const double m = bit_cast<double>(bits_of(x) - (exponent << 52) + one);  // near 1
-  const double n = (bit_cast<double>(bits_of(rounder) + exponent) - (rounder + 1023)) + shift;
+  const double n =
+      (bit_cast<double>(bits_of(rounding_shift) + exponent) - (rounding_shift + 1023)) + shift;
   const double s = (m - 1) / (m + 1), z = s * s, z2 = z * z;
   double even = 2 / 19.0, odd = 2 / 21.0;
   for (double c : {2 / 15.0, 2 / 11.0, 2 / 7.0, 2 / 3.0}) even = even * z2 + c;
@@ -61,10 +63,11 @@ ECLOSED_INLINE double log_in_range(double x, double shift = 0) {
 // exp of anything but NaN.
 inline Wide exp_wide(double x) {
   if (x == -infinity) return 0.0;
-  // Out here a whole step of the scale is within the rounding error allowed to a log.
+  // For so large an x, the mantissa matters less than the rounding error of x itself.
   if (std::fabs(x) > 0x1p50) return {1, std::round(x / (512 * log_2))};
-  const double n = (x * (1 / log_2) + rounder) - rounder, scale = (n / 512 + rounder) - rounder;
-  const double power = bit_cast<double>((bits_of(n - 512 * scale + rounder) + 1023) << 52);
+  const double n = (x * (1 / log_2) + rounding_shift) - rounding_shift,
+               scale = (n / 512 + rounding_shift) - rounding_shift;
+  const double power = bit_cast<double>((bits_of(n - 512 * scale + rounding_shift) + 1023) << 52);
   return {exp_remainder(x, n) * power, scale};
 }
 

@@ -1,4 +1,5 @@
-// Sixteen numbers that move in step: families of a batch, targets of a sweep or terms of a sum.
+// A SIMD vector of sixteen numbers, called lanes. They hold families of a batch, targets of a sweep
+// or terms of a sum.
 #pragma once
 
 #include <type_traits>
@@ -10,7 +11,7 @@ namespace eclosed::ECLOSED_ISA {
 // The count is the same for every instruction set, which fixes the order of every sum.
 inline constexpr size_t lane_count = 16;
 
-// What one instruction works on. Other compilers vectorise the short loops below by themselves.
+// One hardware register of T. Other compilers vectorise the short loops below by themselves.
 template <class T>
 struct Register {
   using type = T;
@@ -132,8 +133,8 @@ struct Lanes {
   }
   ECLOSED_INLINE Lanes& operator+=(const Lanes& other) { return *this = *this + other; }
 
-  ECLOSED_INLINE size_t count_below(T bar) const {
-    const Part limit = Lanes(bar).parts[0];
+  ECLOSED_INLINE size_t count_below(T bound) const {
+    const Part limit = Lanes(bound).parts[0];
     auto counts = (parts[0] < limit) + 0;  // a true lane of a vector is -1
     ECLOSED_UNROLL
     for (size_t p = 1; p < part_count; ++p) counts += parts[p] < limit;

@@ -18,16 +18,16 @@ inline constexpr int range_flags = FE_OVERFLOW | FE_UNDERFLOW | FE_INVALID | FE_
 inline constexpr int range_flags = 0;
 #endif
 
-inline bool left_range() { return std::fetestexcept(range_flags) != 0; }
+inline bool range_error_seen() { return std::fetestexcept(range_flags) != 0; }
 
 // Whether a run on T is certain to be repeated, and so may as well stop.
 template <class T>
 bool attempt_failed() {
-  return std::is_same_v<T, double> && left_range();
+  return std::is_same_v<T, double> && range_error_seen();
 }
 
 // Raises a flag by real arithmetic, which is much quicker than std::feraiseexcept.
-inline void leave_range() {
+inline void signal_range_error() {
   volatile double huge = 0x1p1000;
   huge = huge * huge;
 }
@@ -35,7 +35,7 @@ inline void leave_range() {
 // Starts a scope with clear flags, and puts the earlier ones back at its end.
 class FlagScope {
  public:
-  FlagScope() : raised_(left_range()) {
+  FlagScope() : raised_(range_error_seen()) {
     if (!raised_) return;
     std::fegetexceptflag(&saved_, range_flags);
     std::feclearexcept(range_flags);
@@ -45,7 +45,7 @@ class FlagScope {
   ~FlagScope() {
     if (raised_) {
       std::fesetexceptflag(&saved_, range_flags);
-    } else if (left_range()) {
+    } else if (range_error_seen()) {
       std::feclearexcept(range_flags);
     }
   }
@@ -62,12 +62,12 @@ void call_opaquely(Work& work) {
   call(work);
 }
 
-// Some emulators, Valgrind among them, keep no flags. There everything runs on wide numbers.
+// Some emulators, such as Valgrind, keep no status flags. Under them everything uses wide numbers.
 inline bool flags_work() {
   static const bool working = [] {
     const FlagScope scope;
-    leave_range();
-    return left_range();
+    signal_range_error();
+    return range_error_seen();
   }();
   return working;
 }
@@ -80,7 +80,7 @@ void with_enough_range(Work work) {
   if (flags_work()) {
     auto attempt = [&work] { work(0.0); };
     call_opaquely(attempt);
-    if (!left_range()) return;
+    if (!range_error_seen()) return;
   }
   work(Wide(0.0));
 }

@@ -45,8 +45,11 @@ class Tasks {
 
 class Context {
  public:
-  Context(Workspace& memory_, Progress& progress_, size_t workers_, bool leader = true)
-      : memory(memory_), progress(progress_), workers(workers_), leader_(leader) {}
+  Context(Workspace& memory_, Progress& progress_, size_t workers_, bool is_calling_thread = true)
+      : memory(memory_),
+        progress(progress_),
+        workers(workers_),
+        is_calling_thread_(is_calling_thread) {}
 
   Workspace& memory;
   Progress& progress;
@@ -91,7 +94,7 @@ class Context {
       Context context(own, progress, 1, false);
       auto run = [&] { guarded(context); };
       call_opaquely(run);
-      return left_range();
+      return range_error_seen();
     };
 
     std::vector<std::future<bool>> helpers;  // each waits for its thread when destroyed
@@ -100,11 +103,11 @@ class Context {
       while (helpers.size() + 1 < threads) helpers.push_back(std::async(std::launch::async, help));
     } catch (const std::system_error&) {  // the threads that did start will do the work
     }
-    Context alone(memory, progress, 1, leader_);
+    Context alone(memory, progress, 1, is_calling_thread_);
     guarded(alone);
     for (auto& helper : helpers) {
       while (helper.wait_for(notify_period) == std::future_status::timeout) notify();
-      if (helper.get()) leave_range();
+      if (helper.get()) signal_range_error();
     }
     if (progress.stopped) throw Interrupted{};
   }
@@ -121,17 +124,17 @@ class Context {
   }
 
   void notify() {
-    if (!leader_ || !progress.observer.notify || progress.stopped) return;
+    if (!is_calling_thread_ || !progress.observer.notify || progress.stopped) return;
     const auto now = Clock::now();
     if (notified_ == Clock::time_point{}) notified_ = now;
     if (now - notified_ < notify_period) return;
-    const FlagScope flags;  // the observer's arithmetic is not ours
+    const FlagScope flags;  // the observer must not raise this call's range flags
     const size_t finished = (std::max)(progress.values.load(), progress.targets.load());
     if (!progress.observer.notify(progress.observer.state, finished)) progress.stopped = true;
     notified_ = Clock::now();
   }
 
-  bool leader_;
+  bool is_calling_thread_;
   std::uint64_t spent_ = 0, next_check_ = check_period;
   Clock::time_point notified_{};
 };

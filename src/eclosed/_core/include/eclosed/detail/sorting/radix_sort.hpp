@@ -1,4 +1,5 @@
-// Sorting non-negative numbers.
+// Sorts non-negative numbers by a most-significant-digit radix sort, finished by insertion sort.
+// Each pass costs O(n), and typical data needs two.
 #pragma once
 
 #include <algorithm>
@@ -10,19 +11,19 @@
 
 namespace eclosed::ECLOSED_ISA {
 
-// A number with a passenger, which breaks ties.
+// A sort key and its payload, which also breaks ties.
 template <class T, class U>
 struct Keyed {
   T key;
-  U extra;
+  U payload;
 
   friend bool operator<(const Keyed& a, const Keyed& b) {
-    return a.key < b.key || (a.key == b.key && a.extra < b.extra);
+    return a.key < b.key || (a.key == b.key && a.payload < b.payload);
   }
   friend bool operator>(const Keyed& a, const Keyed& b) { return b < a; }
 };
 
-// Compares as x does, if x is not negative. Integers compare sooner than doubles.
+// A value that compares as x does, if x is not negative. Integers are quicker to compare.
 ECLOSED_INLINE std::int64_t ordinal(double x) { return bit_cast<std::int64_t>(x); }
 ECLOSED_INLINE Wide ordinal(Wide x) { return x; }
 
@@ -75,12 +76,12 @@ struct Buckets {
   size_t count() const { return of(high) + 1; }
 };
 
-// One round of sorting: items dealt into buckets by the leading bits in which they differ.
+// One pass of the sort. It puts items into buckets by the leading bits in which they differ.
 template <class Item>
-class Deal {
+class RadixPass {
  public:
   // At least one item. `next` comes from `take_counts`.
-  Deal(const Item* items, size_t n, size_t* next, Context& context)
+  RadixPass(const Item* items, size_t n, size_t* next, Context& context)
       : items_(items), n_(n), next_(next), context_(context), buckets_(measure()) {
     std::fill_n(next, buckets_.count(), size_t{0});
     context.each(
@@ -94,25 +95,27 @@ class Deal {
   }
 
   static size_t* take_counts(size_t n, Scratch& scratch) {
-    constexpr size_t most_rounds = 17;  // each settles at least 4 of the 64 bits
-    return scratch.take<size_t>(most_rounds * (std::min)(2 * n, most_counts));
+    constexpr size_t most_passes = 17;  // each settles at least 4 of the 64 bits
+    return scratch.take<size_t>(most_passes * (std::min)(2 * n, most_counts));
   }
 
   // Call once. Items keep their order within a bucket.
-  void into(Item* dealt) {
-    context_.each(n_, [items = items_, next = next_, buckets = buckets_, dealt, n = n_](size_t i) {
-      const size_t at = next[buckets.of(radix(items[i]))]++;
-      dealt[at] = items[i];
-      ECLOSED_PREFETCH(dealt + lesser(at + 8, n));
-    });
+  void scatter(Item* bucketed) {
+    context_.each(n_,
+                  [items = items_, next = next_, buckets = buckets_, bucketed, n = n_](size_t i) {
+                    const size_t at = next[buckets.of(radix(items[i]))]++;
+                    bucketed[at] = items[i];
+                    ECLOSED_PREFETCH(bucketed + lesser(at + 8, n));
+                  });
   }
 
-  // Sorts what was dealt into `to`. `spare` has room for n items; either of the two may be `dealt`.
-  void finish(const Item* dealt, Item* to, Item* spare) const {
-    if (largest_ <= few_items) return insertion_sort(dealt, to, n_, context_);
+  // Sorts what was bucketed into `to`. `spare` has room for n items; either of the two may be
+  // `bucketed`.
+  void finish(const Item* bucketed, Item* to, Item* spare) const {
+    if (largest_ <= few_items) return insertion_sort(bucketed, to, n_, context_);
     const size_t count = buckets_.count();
     if (count == 1) {
-      if (dealt != to) std::copy_n(dealt, n_, to);
+      if (bucketed != to) std::copy_n(bucketed, n_, to);
       if (std::is_sorted(to, to + n_)) return;
       return std::sort(to, to + n_, [this](const Item& a, const Item& b) {
         context_.tick(1);
@@ -121,13 +124,13 @@ class Deal {
     }
     for (size_t b = 0, start = 0; b < count; start = next_[b++]) {
       // Where it is free, every bucket uses the front of `spare`, which then stays in cache.
-      sort(dealt + start, to + start, spare == dealt ? spare + start : spare, next_[b] - start,
-           next_ + count, context_);
+      sort(bucketed + start, to + start, spare == bucketed ? spare + start : spare,
+           next_[b] - start, next_ + count, context_);
     }
   }
 
-  // Undoes the deal: out[i] is the result at the position to which item i went.
-  void take_back(const Item* results, Item* out) {
+  // Undoes `scatter`: out[i] is the result at the position to which item i went.
+  void unscatter(const Item* results, Item* out) {
     context_.each(
         n_, [items = items_, next = next_, buckets = buckets_, results, out, n = n_](size_t i) {
           const size_t at = --next[buckets.of(radix(items[n - 1 - i]))];
@@ -140,16 +143,16 @@ class Deal {
                    Context& context) {
     if (n <= few_items || std::is_sorted(from, from + n))
       return insertion_sort(from, to, n, context);
-    Deal deal(from, n, next, context);
-    Item* dealt = from == to ? spare : to;
-    deal.into(dealt);
-    deal.finish(dealt, to, spare);
+    RadixPass pass(from, n, next, context);
+    Item* bucketed = from == to ? spare : to;
+    pass.scatter(bucketed);
+    pass.finish(bucketed, to, spare);
   }
 
  private:
   static constexpr size_t few_items = 24;  // as many as insertion sorts best
   static constexpr size_t most_counts = 4096;
-  // A round that must be followed by another deals into fewer buckets, whose ends stay in cache.
+  // A pass that must be followed by another uses fewer buckets, whose ends stay in cache.
   static size_t most_buckets(size_t n) {
     return (std::min)(2 * n, n > 16384 ? size_t{2048} : most_counts);
   }
@@ -165,7 +168,7 @@ class Deal {
 
   const Item* items_;
   size_t n_;
-  size_t* next_;  // each bucket's next position: first its start, and after `into` its end
+  size_t* next_;  // each bucket's next position: first its start, and after `scatter` its end
   Context& context_;
   Buckets buckets_;
   size_t largest_ = 0;
@@ -175,7 +178,7 @@ class Deal {
 template <class Item>
 void sort(Item* items, Item* spare, size_t n, Context& context) {
   Scratch scratch(context.memory);
-  Deal<Item>::sort(items, items, spare, n, Deal<Item>::take_counts(n, scratch), context);
+  RadixPass<Item>::sort(items, items, spare, n, RadixPass<Item>::take_counts(n, scratch), context);
 }
 
 }  // namespace eclosed::ECLOSED_ISA

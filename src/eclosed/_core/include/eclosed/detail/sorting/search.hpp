@@ -25,9 +25,9 @@ void search_each(size_t n, size_t count, Before before, Found found, Context& co
 
 // Guesses where a number falls among sorted ones, from its leading bits.
 template <class T>
-class Directory {
+class RankEstimator {
  public:
-  Directory(const T* sorted, size_t n, Scratch& scratch, Context& context) {
+  RankEstimator(const T* sorted, size_t n, Scratch& scratch, Context& context) {
     constexpr size_t stride = 4;  // a guess need not be closer than this
     const size_t most = n / 16 + 2;
     const T* positive = std::upper_bound(sorted, sorted + n, T(0.0));
@@ -65,9 +65,9 @@ void rank_each(const T* x, size_t n, const T* sorted, size_t count, Context& con
         n, count, [=](size_t i, size_t k) { return sorted[k] < x[i]; }, found, context);
   }
   Scratch scratch(context.memory);
-  const Directory<T> directory(sorted, count, scratch, context);
+  const RankEstimator<T> estimator(sorted, count, scratch, context);
   size_t last = 0;
-  const auto search = [=, &last](T own) {  // ties defeat a guess, but they also repeat an answer
+  const auto search = [=, &last](T own) {  // among ties, the last answer often holds
     if ((last == 0 || sorted[last - 1] < own) && (last == count || sorted[last] >= own))
       return last;
     return last = static_cast<size_t>(std::lower_bound(sorted, sorted + count, own) - sorted);
@@ -77,7 +77,7 @@ void rank_each(const T* x, size_t n, const T* sorted, size_t count, Context& con
     const size_t size = lesser(group, n - first);
     size_t at[group];
     for (size_t g = 0; g < size; ++g) {
-      at[g] = lesser(greater(directory.guess(x[first + g]), half) - half, count - lane_count);
+      at[g] = lesser(greater(estimator.guess(x[first + g]), half) - half, count - lane_count);
     }
     for (size_t g = 0; g < size; ++g) {
       const size_t below = Lanes<T>::load(sorted + at[g]).count_below(x[first + g]);

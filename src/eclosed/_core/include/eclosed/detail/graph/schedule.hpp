@@ -1,20 +1,20 @@
-// For a small graph without cycles, the steps of every target's sweep, planned once.
+// For a small acyclic graph, the steps of every target's sweep, listed once in advance.
 #pragma once
 
 #include "layout.hpp"
 
 namespace eclosed::ECLOSED_ISA {
 
-struct Itinerary {
-  static constexpr size_t largest_graph = 64;  // the plan grows with the cube of this
+struct SweepSchedule {
+  static constexpr size_t largest_graph = 64;  // the schedule grows as its cube
 
   std::vector<Index> first_visit{0};  // by target
   std::vector<Index> place;           // by visit: each ancestor of the target, latest first
-  Rows children;                      // by visit: only those that reach the target, latest first
+  SparseRows children;                // by visit: only those that reach the target, latest first
 
-  Itinerary() = default;
-  explicit Itinerary(const Layout& layout) {
-    const Rows& parents = layout.parents;
+  SweepSchedule() = default;
+  explicit SweepSchedule(const Layout& layout) {
+    const SparseRows& parents = layout.parents;
     for (Index target = 0; target < layout.size(); ++target) {
       std::vector<std::vector<std::pair<Index, double>>> pushed(target + 1);
       for (Index at_place = target + 1; at_place-- > 0;) {
