@@ -12,6 +12,19 @@ os.environ["MPLBACKEND"] = "agg"
 
 ROOT = Path(__file__).resolve().parent.parent
 
+# Where each public data file comes from.
+SOURCES = {
+    "actg175.csv.gz": "the ACTG175 table of the R package speff2trial, on CRAN",
+    "asos_multiarm.csv": "the multi-arm experiments of the ASOS Digital Experiments Dataset, "
+    "https://doi.org/10.17605/OSF.IO/64JSB",
+    "go_edges.csv.gz": "the parent,child edges of go-basic (2022-07-01), from geneontology.org",
+    "graphicalmcp.json": "weights and adjusted p-values computed by the R package graphicalMCP "
+    "0.2.8, on CRAN",
+    "hillstrom.csv.gz": "Kevin Hillstrom's MineThatData e-mail challenge (2008), as in "
+    "github.com/W-Tran/uplift-modelling",
+    "sequential.json": "log e-values computed by safestats, on CRAN, and savvi 0.3.1, on PyPI",
+}
+
 
 @pytest.fixture
 def rng():
@@ -43,7 +56,7 @@ def data():
     def find(name):
         path = ROOT.parent / "shared" / "data" / name
         if not path.exists():
-            pytest.skip(f"{name} is not in ../shared/data")
+            pytest.skip(f"{name} is not in ../shared/data; it holds {SOURCES[name]}")
         return path
 
     return find

@@ -60,6 +60,7 @@ def test_randomised_draws_do_not_depend_on_chunks(evalues):
     assert np.array_equal(lazy.compute(), decide(evalues))
 
 
+@pytest.mark.slow
 def test_a_cluster_of_two_processes(evalues):
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=2, processes=True, **options) as cluster, Client(cluster):

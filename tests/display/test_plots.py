@@ -19,6 +19,7 @@ def texts(ax):
 
 
 @pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.slow
 def test_every_node_is_drawn_apart_from_the_others(shape):
     for case in small_cases(shape)[:6]:
         ax = case.graph.plot()
@@ -39,6 +40,7 @@ def test_layers_curves_and_tiny_edges():
     assert [arrow.get_linestyle() == "-" for arrow in arrows] == [True, False, True]
 
 
+@pytest.mark.slow
 def test_large_graphs():
     assert any("Every edge is 1/19" in text for text in texts(ec.Graph.holm(20).plot()))
     with pytest.raises(ValueError, match="to_dot"):

@@ -8,6 +8,8 @@ import pytest
 
 import eclosed as ec
 
+pytestmark = pytest.mark.slow
+
 TRIALS = 1500
 
 

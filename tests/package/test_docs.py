@@ -53,6 +53,7 @@ def test_two_doses():
     assert "2 of 4 hypotheses rejected" in example("two_doses.py")
 
 
+@pytest.mark.slow
 def test_simulated_ab_tests(tmp_path):
     assert "test1, variant 1, metric 0: first found" in example(
         "ab_tests.py", "--plot", tmp_path / "ab.png"
@@ -60,12 +61,14 @@ def test_simulated_ab_tests(tmp_path):
     assert (tmp_path / "ab.png").exists()
 
 
+@pytest.mark.slow
 def test_real_ab_tests(data):
     assert "10 rejections in 4 of 14 experiments" in example(
         "ab_tests.py", data("asos_multiarm.csv")
     )
 
 
+@pytest.mark.slow
 def test_the_papers_experiments(tmp_path):
     output = example("paper/run.py", "--trials", "12", "--figures", tmp_path)
     assert output.count("## ") == 9

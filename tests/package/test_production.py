@@ -30,6 +30,7 @@ def python(script, **environment):
     return done.stdout.strip()
 
 
+@pytest.mark.slow
 def test_ctrl_c_stops_calls_that_would_take_hours():
     script = """
         import signal, threading
@@ -88,6 +89,7 @@ def test_one_graph_serves_many_threads(rng):
 
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning", "ignore:.*fork.*:RuntimeWarning")
 @pytest.mark.parametrize("method", multiprocessing.get_all_start_methods())
+@pytest.mark.slow
 def test_child_processes(method, rng):
     graph, evalues = ec.Graph.factorial(7), typical_evalues(rng, (200, 127))
     expected = ec.adjust(evalues, graph, workers=2)
@@ -97,6 +99,7 @@ def test_child_processes(method, rng):
 
 
 @linux_only
+@pytest.mark.slow
 def test_a_million_calls_leak_nothing():
     script = """
         import sys
