@@ -2,12 +2,12 @@
 
 import sys
 from importlib import import_module
+from types import ModuleType
 
 _MOVED = {
     "_closure": "_procedures.enumeration",
     "_explanation": "_procedures.explanation",
     "_graph._graph": "_graph.graph",
-    "_monitor._adjusters": "_monitor.adjusters",
     "_monitor._guarantees": "_monitor.guarantees",
     "_monitor._monitor": "_monitor.monitor",
     "_monitor._state": "_monitor.state",
@@ -18,8 +18,15 @@ _MOVED = {
 }
 
 
+class _Discarded:
+    """Stands in for something that an old pickle holds, and that its owner now works out again."""
+
+
 def register_old_paths() -> None:
-    for old, new in _MOVED.items():
-        module = sys.modules[f"eclosed.{old}"] = import_module(f"eclosed.{new}")
+    modules = {old: import_module(f"eclosed.{new}") for old, new in _MOVED.items()}
+    adjusters = modules["_monitor._adjusters"] = ModuleType("eclosed._monitor._adjusters")
+    vars(adjusters).update(dict.fromkeys(["_mixture", "_sqrt", "_Custom"], _Discarded))
+    for old, module in modules.items():
         parent, _, name = f"eclosed.{old}".rpartition(".")
+        sys.modules[f"eclosed.{old}"] = module
         setattr(sys.modules[parent], name, module)

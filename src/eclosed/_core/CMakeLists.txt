@@ -24,6 +24,8 @@ else()
   set(flags_avx512 ${flags_avx2} -mavx512f -mavx512dq -mavx512vl -mavx512bw)
 endif()
 
+file(GLOB cython_sources CONFIGURE_DEPENDS *.pyx *.pxi *.pxd ../*.pxd)
+
 # One module for each instruction set. Linked into one, they would share inline functions, and a
 # processor could meet instructions that it lacks.
 foreach(build IN LISTS ECLOSED_BUILDS)
@@ -32,7 +34,7 @@ foreach(build IN LISTS ECLOSED_BUILDS)
     OUTPUT "${source}"
     COMMAND Python::Interpreter -m cython --cplus -3 --module-name eclosed._core._${build}
             -I "${PROJECT_SOURCE_DIR}/src" "${core}/bindings.pyx" -o "${source}"
-    DEPENDS "${core}/bindings.pyx" "${core}/cpp.pxd" "${core}/../capi.pxd"
+    DEPENDS ${cython_sources}
     VERBATIM)
   python_add_library(_${build} MODULE "${source}" WITH_SOABI ${stable_abi})
   target_link_libraries(_${build} PRIVATE eclosed::eclosed)

@@ -6,6 +6,7 @@ from cpython.bytes cimport PyBytes_FromStringAndSize
 from cpython.exc cimport PyErr_CheckSignals, PyErr_Occurred
 from cpython.pycapsule cimport PyCapsule_New
 from libc.stdint cimport int64_t, uint8_t
+from libc.string cimport memcpy
 from libcpp cimport bool
 
 from eclosed cimport capi
@@ -219,6 +220,9 @@ cdef class Plan:
         expect(<size_t> out.shape[0] == self.plan.size)
         with nogil:
             find_reachable(self.plan[0], &out[0])
+
+
+include "monitoring.pxi"
 
 
 cdef object find_plan = None

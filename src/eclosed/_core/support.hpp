@@ -3,6 +3,7 @@
 
 #include <eclosed/detail/algorithms/discoveries.hpp>
 #include <eclosed/detail/algorithms/pvalues.hpp>
+#include <eclosed/detail/monitoring.hpp>
 #include <eclosed/eclosed.hpp>
 
 #define ECLOSED_QUOTE(x) #x

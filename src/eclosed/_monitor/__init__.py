@@ -1,6 +1,16 @@
-"""Watching an experiment: the monitor, its guarantees, its state and its file."""
+"""Following e-processes over time: the monitor, its guarantees, its state and its file."""
 
-from .monitor import Monitor
+from .guarantees import GUARANTEES, GuaranteeName
+from .monitor import Monitor, monitor_document, restore_monitor
 from .pareto import level_for, pareto_bound, pareto_level
 
-__all__ = ["Monitor", "level_for", "pareto_bound", "pareto_level"]
+__all__ = [
+    "GUARANTEES",
+    "GuaranteeName",
+    "Monitor",
+    "level_for",
+    "monitor_document",
+    "pareto_bound",
+    "pareto_level",
+    "restore_monitor",
+]

@@ -1,4 +1,4 @@
-"""From what the caller passes to `update` to the paths of all the processes."""
+"""Reads and checks what the caller passes to `Monitor.update`."""
 
 from dataclasses import dataclass
 
@@ -22,8 +22,6 @@ class Looks:
     positions: Integers | None  # of those streams in the graph
     labels: tuple[str, ...] | None  # to remember, if they stand in for default names
     last_date: Look | None  # to remember: the latest date in the index of any table so far
-    log: bool
-    increments: bool
 
     @classmethod
     def read(
@@ -66,24 +64,7 @@ class Looks:
             _warn_if_seen(dates[0], last_date, whole)
             last_date = dates[1]
         labels = aliases.all if aliases else None
-        return cls(np.atleast_2d(values), positions, labels, last_date, log, increments)
-
-    def paths(self, rows: slice, current: Floats) -> Floats:
-        """The log of every process at these looks, given its log before them."""
-        with np.errstate(divide="ignore"):
-            # NumPy's log can round differently on strided input.
-            logs = (
-                self.values[rows] if self.log else np.log(np.ascontiguousarray(self.values[rows]))
-            )
-        paths = np.empty((len(logs), len(current)))
-        paths[:] = 0 if self.increments else current
-        paths[:, slice(None) if self.positions is None else self.positions] = logs
-        if self.increments:
-            with np.errstate(invalid="ignore", over="ignore"):
-                paths[0] += current
-                np.cumsum(paths, axis=0, out=paths)
-            paths[np.isnan(paths)] = -np.inf  # 0 times infinity is 0
-        return paths
+        return cls(np.atleast_2d(values), positions, labels, last_date)
 
 
 def _warn_if_seen(first: Look, last_date: Look | None, whole: bool) -> None:

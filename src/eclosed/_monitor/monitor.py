@@ -2,30 +2,34 @@
 
 import textwrap
 from collections.abc import Callable, Iterable
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeVar
 
 import numpy as np
 
-from .._core import bindings
+from .._core import Fault, bindings
 from .._data.times import Look, next_look
 from .._display.tables import Table, Tabular, rows_to_show
 from .._display.text import number_beside, number_text, short_name
 from .._graph import Graph, as_graph, structure_of
-from .._util.files import PathLike, reading, write_atomically
+from .._util.files import PathLike, reading
 from .._util.messages import counted
-from .._util.options import as_alpha, as_choice, as_flag, as_level
-from .._util.types import Bools, Floats, Integers, frozen
+from .._util.options import ADJUSTERS, as_alpha, as_choice, as_flag, as_level
+from .._util.sealed import unseal, write_sealed
+from .._util.types import Bools, Floats, Integers, frozen, is_plain_vector
 from . import file
-from .adjusters import as_log_adjuster
-from .guarantees import GUARANTEES
+from .custom_adjuster import CustomAdjuster
+from .guarantees import GUARANTEES, GuaranteeName
 from .looks import Looks
+from .pareto import level_for
 from .state import State
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_CHUNK_VALUES = 2**17
+AnyMonitor = TypeVar("AnyMonitor", bound="Monitor")
+
+# What a pickle or a file keeps of a monitor.
+_KEPT = ("_graph", "_alpha", "_guarantee", "_adjuster", "_state")
 
 
 class Monitor(Tabular):
@@ -59,28 +63,43 @@ class Monitor(Tabular):
         graph: Graph | int | Iterable[Any],
         *,
         alpha: float = 0.05,
-        guarantee: Literal[
-            "always-valid", "anytime-valid", "post-hoc", "local", "independent"
-        ] = "always-valid",
+        guarantee: GuaranteeName = "always-valid",
         adjuster: Literal["mixture", "sqrt"] | Callable[[float], float] = "mixture",
     ) -> None:
-        self._start(as_graph(graph), as_alpha(alpha), guarantee, adjuster)
-
-    def _start(
-        self, graph: Graph, alpha: float, guarantee: Any, adjuster: Any, state: State | None = None
-    ) -> Self:
-        self._graph, self._alpha = graph, as_level(alpha)
-        self._guarantee = as_choice(guarantee, "guarantee", GUARANTEES)
-        self._adjuster, self._log_adjuster = adjuster, as_log_adjuster(adjuster)
-        self._rule = GUARANTEES[guarantee]
-        n = len(self._graph)
-        self._level = self._rule.level(n, self._alpha)
-        ones, unseen = np.zeros((1, n)), np.full(n, -np.inf)
-        adjusted, peaks = self._rule.report(self._graph, self._log_adjuster, ones, unseen)
-        self._state = state or State(
-            0, ones[0], peaks, adjusted[0], np.zeros(n, np.int64), adjusted
+        self.__setstate__(
+            {
+                "_graph": as_graph(graph),
+                "_alpha": as_alpha(alpha),
+                "_guarantee": guarantee,
+                "_adjuster": adjuster,
+                "_state": None,
+            }
         )
-        return self
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _KEPT}
+
+    def __setstate__(self, kept: dict[str, Any]) -> None:
+        """Check the settings, and work out all that follows from them."""
+        self._graph: Graph = kept["_graph"]
+        self._alpha = as_level(kept["_alpha"])
+        self._guarantee = as_choice(kept["_guarantee"], "guarantee", GUARANTEES)
+        self._adjuster = adjuster = kept["_adjuster"]
+        if callable(adjuster):
+            adjuster = CustomAdjuster(adjuster)
+        else:
+            adjuster = ADJUSTERS[as_choice(adjuster, "adjuster", ADJUSTERS)]
+        n, independent = len(self._graph), self._guarantee == "independent"
+        self._level = level_for(max(n, 1), self._alpha) if independent else self._alpha
+        plan, guarantee = structure_of(self._graph).plan, list(GUARANTEES).index(self._guarantee)
+        self._rule = bindings.MonitorRule(plan, self._level, guarantee, adjuster)
+        state = kept["_state"]  # copied, since an unpickled array may be read-only
+        self._state: State = state.copy() if state else State.initial(self._rule, n)
+
+    def __copy__(self) -> Self:
+        twin = type(self).__new__(type(self))
+        vars(twin).update(vars(self))  # none of it ever changes in place
+        return twin
 
     def update(
         self, evalues: Any, *, log: bool = False, increments: bool = False, look: Any = None
@@ -101,18 +120,21 @@ class Monitor(Tabular):
             job that is run twice cannot count its data twice.
         """
         log, increments = as_flag(log, "log"), as_flag(increments, "increments")
-        state, graph = self._state, self._graph
-        last_look = next_look(look, state.last_look)
-        looks = Looks.read(evalues, graph, state, log, increments)
-        threshold = bindings.threshold(self._level, True)
-        step = _CHUNK_VALUES // (len(graph) + 1) + 1
-        for start in range(0, len(looks.values), step):
-            paths = looks.paths(slice(start, start + step), state.current)
-            adjusted, peaks = self._rule.report(graph, self._log_adjuster, paths, state.peaks)
-            state = state.after(paths[-1], peaks, adjusted, threshold)
-        self._state = replace(
-            state, labels=looks.labels, last_look=last_look, last_date=looks.last_date
-        )
+        state = self._state.copy()
+        if look is not None:
+            state.last_look = next_look(look, state.last_look)
+        if is_plain_vector(evalues) and len(evalues) == len(state.current):
+            try:
+                state.take_look(self._rule, evalues, log, increments)
+            except Fault:
+                pass  # the general path below raises it again, with names
+            else:
+                self._state = state
+                return
+        looks = Looks.read(evalues, self._graph, state, log, increments)
+        state.labels, state.last_date = looks.labels, looks.last_date
+        state.take_looks(self._rule, looks.values, looks.positions, log, increments)
+        self._state = state
 
     @property
     def graph(self) -> Graph:
@@ -147,7 +169,7 @@ class Monitor(Tabular):
     @property
     def log_adjusted(self) -> Floats:
         """The natural log of :attr:`adjusted`, which never overflows."""
-        return frozen(self._state.adjusted)
+        return frozen(self._state.adjusted.copy())
 
     @property
     def adjusted(self) -> Floats:
@@ -158,15 +180,14 @@ class Monitor(Tabular):
     @property
     def rejected(self) -> Bools:
         """Whether each hypothesis is rejected; for good, unless the guarantee is anytime-valid."""
-        rejected = self._state.rejected_at > 0
-        if not self._rule.looks_back:
-            rejected &= self._state.adjusted >= bindings.threshold(self._level, True)
+        rejected = np.empty(len(self._graph), bool)
+        self._rule.find_rejected(self._state, rejected)
         return frozen(rejected)
 
     @property
     def rejected_at(self) -> Integers:
         """The look, from 1, of each hypothesis's first rejection; 0 where there is none."""
-        return frozen(self._state.rejected_at)
+        return frozen(self._state.rejected_at.copy())
 
     def save(self, path: PathLike) -> None:
         """Write the monitor as JSON. A failed or killed save leaves the earlier file whole."""
@@ -175,15 +196,13 @@ class Monitor(Tabular):
                 "cannot save a monitor whose adjuster is a callable, because a file cannot safely "
                 'store code; use adjuster="mixture" or "sqrt"'
             )
-        settings = {"alpha": self._alpha, "guarantee": self._guarantee, "adjuster": self._adjuster}
-        write_atomically(path, file.encode(self._graph, settings, self._state))
+        write_sealed(path, monitor_document(self))
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
         """Read a saved monitor, which continues bit for bit as the original would have."""
         with reading(path, "a monitor") as document:
-            graph, settings, state = file.decode(document)
-            return Monitor._start(cls.__new__(cls), graph, state=state, **settings)
+            return restore_monitor(unseal(document, file.TYPE, file.FORMAT), cls)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the adjusted values over time, and return the matplotlib Axes.
@@ -208,8 +227,7 @@ class Monitor(Tabular):
             f"Monitor ({self._guarantee}) at alpha = {self._alpha:g}, threshold "
             f"{number_text(self.threshold)}: {np.count_nonzero(rejected):,} of {len(rejected):,} "
             f"rejected after {counted(state.looks, 'look', 'looks')}",
-            textwrap.fill(f"It allows {self._rule.allows}.", 88),
-            textwrap.fill(f"It assumes that {self._rule.assumes}.", 88),
+            *(textwrap.fill(line, 88) for line in GUARANTEES[self._guarantee].sentences()),
         ]
         rows = [
             (
@@ -222,3 +240,14 @@ class Monitor(Tabular):
         ]
         headings = ("names", "adjusted", "rejected", "rejected_at")
         return Table("\n".join(sentences), headings, rows, len(rejected))
+
+
+def monitor_document(monitor: Monitor) -> dict[str, Any]:
+    """A monitor as plain data, for its own file or for part of another."""
+    return file.encode(monitor.__getstate__())
+
+
+def restore_monitor(document: dict[str, Any], cls: type[AnyMonitor]) -> AnyMonitor:
+    monitor = cls.__new__(cls)
+    monitor.__setstate__(file.decode(document))
+    return monitor

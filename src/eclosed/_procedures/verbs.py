@@ -2,7 +2,6 @@
 
 # A named tuple is also a sequence, so the first two overloads of each verb overlap on purpose.
 # mypy: disable-error-code="overload-overlap"
-
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, Unpack, overload
 
@@ -17,7 +16,6 @@ from .._util.messages import show
 from .._util.optional import is_lazy, progress_bar
 from .._util.options import as_alpha, as_flag, as_nan_policy, as_workers
 from .._util.types import (
-    FLOAT,
     ArrayLookalike,
     Bools,
     Container,
@@ -25,6 +23,7 @@ from .._util.types import (
     Key,
     PandasSeries,
     PlainArray,
+    is_plain_vector,
 )
 from .batch import Batch, check_graph, check_out, unpack_families
 from .keywords import AdjustOptions, BatchOptions, NanPolicy, RejectOptions
@@ -302,14 +301,8 @@ def adjust_pvalues(
 
 
 def _plan_if_plain(evalues: Any, graph: Any, axis: Any) -> "bindings.Plan | None":
-    """One family in a native array needs no conversion, whose cost would dwarf a small call's."""
-    if type(evalues) is not np.ndarray or evalues.dtype is not FLOAT or evalues.ndim != 1:
-        return None
-    if (
-        type(axis) is not int
-        or axis != -1
-        or not (evalues.flags.c_contiguous and evalues.flags.aligned)
-    ):
+    """The plan, if the arguments are one family that needs no conversion."""
+    if type(axis) is not int or axis != -1 or not is_plain_vector(evalues):
         return None
     if graph is None:
         return bindings.Plan(len(evalues))

@@ -125,10 +125,7 @@ def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return entries
 
 
-def check_document(data: Any, keys: tuple[str, ...], newest: int) -> None:
-    """Check that `data` is an object in a known format, with exactly these keys."""
-    if not isinstance(data, Mapping):
-        raise TypeError(f"the data is {show(data)}; it must be an object with keys {listing(keys)}")
+def check_format(data: Mapping[str, Any], newest: int) -> None:
     version = data.get("format", 1)
     if isinstance(version, float) and version.is_integer():
         version = int(version)
@@ -139,6 +136,13 @@ def check_document(data: Any, keys: tuple[str, ...], newest: int) -> None:
             f"format {show(version)} is newer than this eclosed, which reads up to {newest}; "
             "upgrade eclosed"
         )
+
+
+def check_document(data: Any, keys: tuple[str, ...], newest: int) -> None:
+    """Check that `data` is an object in a known format, with exactly these keys."""
+    if not isinstance(data, Mapping):
+        raise TypeError(f"the data is {show(data)}; it must be an object with keys {listing(keys)}")
+    check_format(data, newest)
     for key in data:
         if key not in keys:
             hint = suggestion(str(key), keys) or f"; the keys are {listing(keys)}"

@@ -12,7 +12,9 @@ import numpy as np
 from .input_warning import warn_about_input
 from .messages import show
 
-NAN_POLICIES = {"raise": 0, "omit": 1, "zero": 2}  # the core's numbers for them
+# The core's numbers for these choices.
+NAN_POLICIES = {"raise": 0, "omit": 1, "zero": 2}
+ADJUSTERS = {"mixture": 0, "sqrt": 1}
 MAX_WORKERS = 1024
 _CONFIDENCE_LEVELS = {0.8, 0.85, 0.9, 0.95, 0.975, 0.98, 0.99, 0.995, 0.999, 0.9999}
 

@@ -47,3 +47,11 @@ def frozen(array: NDArray[Any]) -> NDArray[Any]:
     """A read-only view that cannot be made writeable again."""
     array.flags.writeable = False
     return array.view()
+
+
+def is_plain_vector(values: Any) -> bool:
+    """Whether the core can read `values` as it is. Converting would dwarf a small call's cost."""
+    if type(values) is not np.ndarray or values.dtype is not FLOAT or values.ndim != 1:
+        return False
+    flags = values.flags
+    return flags.c_contiguous and flags.aligned

@@ -15,7 +15,7 @@ import numpy as np
 
 with atheris.instrument_imports(include=["eclosed"]):
     import eclosed as ec
-    from eclosed._monitor.file import checksum
+    from eclosed._util.sealed import checksum
 
 ODD_VALUES = [
     None,

@@ -1,42 +1,18 @@
-"""A running maximum is not an e-value. An adjuster shrinks it into one.
-
-The adjusters here take and return logs.
-"""
+"""An adjuster that the caller wrote: a function that shrinks a running maximum into an e-value."""
 
 import math
 from collections.abc import Callable
 from itertools import pairwise
-from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._util.options import as_choice, as_real
+from .._util.options import as_real
 from .._util.types import Floats
-
-LogAdjuster: TypeAlias = Callable[[Floats], Floats]
 
 _LARGEST = math.log(1e300)  # a callable is never asked about more, and counts as constant from here
 
 
-def _mixture(logs: Floats) -> Floats:
-    """(x - 1 - log x) / log(x)^2; near x = 1 by its series, since the formula cancels there."""
-    small, large = np.minimum(logs, 0.5), np.clip(logs, 0.5, np.finfo(float).max)
-    series = np.polyval([1 / math.factorial(k) for k in range(17, 1, -1)], small)
-    with np.errstate(under="ignore"):
-        correction = np.log1p(-(1 + large) * np.exp(-large)) - 2 * np.log(large)
-    return np.asarray(np.where(logs < 0.5, np.log(series), logs + correction))
-
-
-def _sqrt(logs: Floats) -> Floats:
-    """sqrt(x) - 1."""
-    with np.errstate(divide="ignore", under="ignore"):
-        return np.asarray(logs / 2 + np.log(-np.expm1(-logs / 2)))
-
-
-NAMED: dict[str, LogAdjuster] = {"mixture": _mixture, "sqrt": _sqrt}
-
-
-class _Custom:
+class CustomAdjuster:
     """The caller's function of one number, checked against the definition of an adjuster."""
 
     def __init__(self, function: Callable[[float], float]) -> None:
@@ -44,11 +20,12 @@ class _Custom:
         self._check_rising()
         self._check_integral()
 
-    def __call__(self, logs: Floats) -> Floats:
-        distinct, where = np.unique(np.minimum(logs, _LARGEST), return_inverse=True)
+    def __call__(self, logs: bytes) -> Floats:
+        """Map the logs that the core passes to their adjusted logs."""
+        distinct, where = np.unique(np.minimum(np.frombuffer(logs), _LARGEST), return_inverse=True)
         with np.errstate(divide="ignore"):
             values: Floats = np.log([self._at(log) for log in distinct.tolist()])
-        return values[where].reshape(logs.shape)
+        return values[where]
 
     def _at(self, log: float) -> float:
         x = math.exp(log)
@@ -83,9 +60,3 @@ class _Custom:
                 f"adjuster is too large: the integral of A(x) / x^2 over x >= 1 is {total:.7g}, "
                 "and must be at most 1"
             )
-
-
-def as_log_adjuster(adjuster: Any) -> LogAdjuster:
-    return (
-        _Custom(adjuster) if callable(adjuster) else NAMED[as_choice(adjuster, "adjuster", NAMED)]
-    )

@@ -1,0 +1,53 @@
+"""JSON files that a program writes and reads: a type, a format number, arrays and a checksum."""
+
+import base64
+import hashlib
+import json
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .files import PathLike, check_format, write_atomically
+
+
+def checksum(document: dict[str, Any]) -> str:
+    """Of the content, so that a change of line endings or of encoding is no damage."""
+    content = {key: value for key, value in document.items() if key != "sha256"}
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def write_sealed(path: PathLike, document: dict[str, Any]) -> None:
+    sealed = document | {"sha256": checksum(document)}
+    lines = (f'  "{key}": {json.dumps(value)}' for key, value in sealed.items())
+    write_atomically(path, "{\n" + ",\n".join(lines) + "\n}\n")
+
+
+def unseal(document: Any, kind: str, newest: int) -> dict[str, Any]:
+    """Check a file's type, such as "eclosed.Monitor", and its checksum, and return the rest."""
+    found = document.get("type") if isinstance(document, dict) else None
+    if found != kind:
+        is_graph = isinstance(document, dict) and "nodes" in document
+        hint = "; for a graph, use Graph.load" if is_graph else ""
+        if found in ("eclosed.Monitor", "eclosed.Experiment"):
+            hint = f"; use {found}.load"
+        what = kind.removeprefix("eclosed.").lower()
+        raise ValueError(f"it is not a saved {what}, or it is damaged{hint}")
+    check_format(document, newest)
+    if document.get("sha256") != checksum(document):
+        raise ValueError("the file is damaged or was edited: its checksum does not match")
+    return {key: value for key, value in document.items() if key != "sha256"}
+
+
+def array_to_text(array: NDArray[Any]) -> str:
+    """Its little-endian bytes, in base64."""
+    return base64.b64encode(array.astype(array.dtype.newbyteorder("<")).tobytes()).decode()
+
+
+def array_from_text(text: Any, dtype: type, shape: tuple[int, ...], key: str) -> NDArray[Any]:
+    """The inverse of `array_to_text`. No saved array holds NaN."""
+    values = np.frombuffer(base64.b64decode(text, validate=True), np.dtype(dtype).newbyteorder("<"))
+    if values.size != math.prod(shape) or np.isnan(values).any():
+        raise ValueError(f"the file is damaged: {key} does not fit the rest of it")
+    return values.astype(dtype).reshape(shape)
