@@ -5,9 +5,10 @@ cimport cython
 from cpython.bytes cimport PyBytes_FromStringAndSize
 from cpython.exc cimport PyErr_CheckSignals, PyErr_Occurred
 from cpython.pycapsule cimport PyCapsule_New
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 from libcpp cimport bool
+from libcpp.vector cimport vector
 
 from eclosed cimport capi
 from eclosed._core cimport cpp
@@ -222,6 +223,7 @@ cdef class Plan:
             find_reachable(self.plan[0], &out[0])
 
 
+include "columns.pxi"
 include "monitoring.pxi"
 
 

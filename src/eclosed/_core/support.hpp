@@ -1,9 +1,11 @@
 // Helpers for the bindings that cannot be written in Cython.
 #pragma once
 
+#include <eclosed/detail/algorithms/betting.hpp>
 #include <eclosed/detail/algorithms/discoveries.hpp>
 #include <eclosed/detail/algorithms/pvalues.hpp>
 #include <eclosed/detail/monitoring.hpp>
+#include <eclosed/detail/sorting/grouping.hpp>
 #include <eclosed/eclosed.hpp>
 
 #define ECLOSED_QUOTE(x) #x

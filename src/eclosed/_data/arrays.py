@@ -92,12 +92,17 @@ def _is_column(values: Any) -> bool:
 def plain_column(column: Any) -> NDArray[Any]:
     """A pandas, polars or Arrow column as a NumPy array, with NaN or None where it is missing."""
     if is_a(column, "polars", "Series"):
-        wide_integers = column.dtype.is_integer()  # NumPy has no type for those of 128 bits
-        return np.asarray((column.cast(float) if wide_integers else column).to_numpy())
-    if hasattr(getattr(column, "type", None), "index_type"):  # Arrow's categorical type
-        return np.asarray(column.cast(column.type.value_type))
-    dtype = getattr(column, "dtype", None)
-    if dtype is not None and not isinstance(dtype, np.dtype):  # one of pandas' own types
+        is_numeric = column.dtype.is_numeric() or column.dtype == sys.modules["polars"].Boolean
+        return np.asarray((column.cast(float) if is_numeric else column).to_numpy())
+    if is_a(column, "pyarrow", "Array", "ChunkedArray"):
+        types = sys.modules["pyarrow"].types
+        if types.is_dictionary(column.type):
+            column = column.cast(column.type.value_type)
+        if types.is_decimal(column.type) or types.is_boolean(column.type):
+            column = column.cast("float64", safe=False)
+        return np.asarray(column)
+    dtype = column.dtype
+    if not isinstance(dtype, np.dtype):  # one of pandas' own types
         if dtype.kind in "fiub":
             return np.asarray(column.astype("Float64").to_numpy(FLOAT, na_value=np.nan))
         return np.asarray(column.astype(object))

@@ -1,0 +1,116 @@
+# The bindings that work on the columns of a table. bindings.pyx includes this.
+
+cdef extern from "Python.h":
+    const char *PyUnicode_AsUTF8AndSize(object text, Py_ssize_t *size) except NULL
+
+
+cdef extern from "support.hpp" namespace "eclosed::ECLOSED_ISA" nogil:
+    const size_t lane_count
+
+    cppclass Observations:
+        const double *values
+        const double *counts
+        size_t size
+
+    cppclass Moments:
+        double count, origin, offset, root_squares, largest
+
+    cppclass Bet:
+        double origin, offset, spread, own_chance, other_chance
+        const double *stakes
+
+    uint64_t hash_bytes(const uint8_t *, size_t)
+    uint64_t hash_integer(int64_t)
+    vector[int64_t] number_strings(
+        const uint8_t *, size_t, size_t, int64_t *, cpp.Context &) except +translate
+    vector[int64_t] number_integers(
+        const int64_t *, size_t, int64_t *, cpp.Context &) except +translate
+    void list_rows_by_group(
+        const int64_t *, size_t, size_t, int64_t *, int64_t *, cpp.Context &) except +translate
+    Moments find_moments(const Observations &, cpp.Context &) except +translate
+    void add_log_wealth(
+        const Observations &, const Bet &, double *, double *, cpp.Context &) except +translate
+
+
+def hash_integers(const int64_t[::1] values not None, uint64_t[::1] out not None):
+    cdef Py_ssize_t i
+    expect(values.shape[0] == out.shape[0])
+    with nogil:
+        for i in range(values.shape[0]):
+            out[i] = hash_integer(values[i])
+
+
+def hash_strings(list texts not None, uint64_t[::1] out not None):
+    cdef Py_ssize_t i, size = 0
+    cdef const char *encoded
+    expect(len(texts) == out.shape[0])
+    for i in range(out.shape[0]):
+        text = texts[i]
+        encoded = PyUnicode_AsUTF8AndSize(text, &size)
+        out[i] = hash_bytes(<const uint8_t *> encoded, size)
+
+
+def number_integer_keys(const int64_t[::1] keys not None, int64_t[::1] codes not None):
+    """Fill `codes`, and return the bytes of each distinct key's first row."""
+    cdef cpp.Call call
+    cdef vector[int64_t] first_rows
+    expect(keys.shape[0] == codes.shape[0])
+    watch(call, codes.shape[0])
+    with nogil:
+        first_rows = number_integers(&keys[0], codes.shape[0], &codes[0], call.context)
+    return copy_of(first_rows.data(), 8 * first_rows.size())
+
+
+def number_string_keys(const uint8_t[::1] keys not None, size_t width, int64_t[::1] codes not None):
+    """The same, for keys of `width` bytes each."""
+    cdef cpp.Call call
+    cdef vector[int64_t] first_rows
+    expect(<size_t> keys.shape[0] == width * codes.shape[0])
+    watch(call, codes.shape[0])
+    with nogil:
+        first_rows = number_strings(&keys[0], codes.shape[0], width, &codes[0], call.context)
+    return copy_of(first_rows.data(), 8 * first_rows.size())
+
+
+def list_rows(const int64_t[::1] codes not None, int64_t[::1] offsets not None,
+              int64_t[::1] order not None):
+    cdef cpp.Call call
+    expect(codes.shape[0] == order.shape[0] and offsets.shape[0] > 0)
+    watch(call, codes.shape[0])
+    with nogil:
+        list_rows_by_group(
+            &codes[0], codes.shape[0], offsets.shape[0] - 1, &offsets[0], &order[0], call.context)
+
+
+cdef Observations observations(const double[::1] values, const double[::1] counts) except *:
+    cdef Observations rows
+    rows.values, rows.size = &values[0], values.shape[0]
+    rows.counts = NULL
+    if counts is not None:
+        expect(counts.shape[0] == values.shape[0])
+        rows.counts = &counts[0]
+    return rows
+
+
+def moments(const double[::1] values not None, const double[::1] counts):
+    cdef cpp.Call call
+    rows = observations(values, counts)
+    watch(call, rows.size)
+    with nogil:
+        found = find_moments(rows, call.context)
+    return found.count, found.origin, found.offset, found.root_squares, found.largest
+
+
+def place_bets(const double[::1] values not None, const double[::1] counts, tuple centre,
+               double spread, tuple chances, const double[::1] stakes not None,
+               double[::1] higher not None, double[::1] lower not None):
+    cdef cpp.Call call
+    cdef Bet bet
+    rows = observations(values, counts)
+    bet.origin, bet.offset = centre
+    bet.own_chance, bet.other_chance = chances
+    bet.spread, bet.stakes = spread, &stakes[0]
+    expect(stakes.shape[0] == higher.shape[0] == lower.shape[0] == <Py_ssize_t> lane_count)
+    watch(call, rows.size)
+    with nogil:
+        add_log_wealth(rows, bet, &higher[0], &lower[0], call.context)

@@ -1,0 +1,141 @@
+// Groups the rows of a table by a key, in O(rows) time: numbers the distinct keys, then lists the
+// rows of each.
+#pragma once
+
+#include <cstring>
+#include <utility>
+#include <vector>
+
+#include "../base/error.hpp"
+#include "../runtime/context.hpp"
+
+namespace eclosed::ECLOSED_ISA {
+
+// The finaliser of SplitMix64, which maps words one to one.
+ECLOSED_INLINE std::uint64_t scramble(std::uint64_t word) {
+  word = (word ^ word >> 30) * 0xbf58476d1ce4e5b9;
+  word = (word ^ word >> 27) * 0x94d049bb133111eb;
+  return word ^ word >> 31;
+}
+
+// Saved experiments hold these hashes, so the function must never change.
+inline std::uint64_t hash_bytes(const unsigned char* bytes, size_t size) {
+  std::uint64_t hash = scramble(size + 0x9e3779b97f4a7c15);
+  for (size_t at = 0; at < size; at += 8) {
+    std::uint64_t word = 0;
+    if (size - at >= 8) {
+      for (size_t i = 0; i < 8; ++i) word |= std::uint64_t{bytes[at + i]} << 8 * i;
+    } else {
+      for (size_t i = 0; at + i < size; ++i) word |= std::uint64_t{bytes[at + i]} << 8 * i;
+    }
+    hash = scramble(hash ^ word);
+  }
+  return hash;
+}
+
+// The hash of an integer's decimal digits, so that 7 and "7" are the same unit.
+inline std::uint64_t hash_integer(std::int64_t value) {
+  unsigned char digits[20], *const end = digits + sizeof digits, *first = end;
+  auto rest = value < 0 ? 0 - static_cast<std::uint64_t>(value) : static_cast<std::uint64_t>(value);
+  do {
+    *--first = static_cast<unsigned char>('0' + rest % 10);
+  } while ((rest /= 10) > 0);
+  if (value < 0) *--first = '-';
+  return hash_bytes(first, static_cast<size_t>(end - first));
+}
+
+// Numbers keys from 0 in the order of their first rows, which it returns. hash(row) is a key's
+// hash, and same(a, b) says whether two rows of equal hash have equal keys.
+template <class Hash, class Same>
+std::vector<std::int64_t> number_by_hashing(size_t rows, Hash hash, Same same, std::int64_t* codes,
+                                            Context& context) {
+  struct Slot {
+    std::uint64_t hash;
+    std::int64_t code = -1;
+  };
+  std::vector<std::int64_t> first_rows;
+  std::vector<Slot> table(64);
+  const auto find = [&table](std::uint64_t wanted, auto matches) -> Slot& {
+    for (size_t at = static_cast<size_t>(wanted);; ++at) {
+      Slot& slot = table[at & (table.size() - 1)];
+      if (slot.code < 0 || (slot.hash == wanted && matches(slot.code))) return slot;
+    }
+  };
+  context.each(rows, [&](size_t row) { codes[row] = static_cast<std::int64_t>(hash(row)); });
+  context.each(rows, [&](size_t row) {
+    const auto ahead = static_cast<size_t>(codes[(std::min)(row + 16, rows - 1)]);
+    ECLOSED_PREFETCH(&table[ahead & (table.size() - 1)]);
+    const auto own = static_cast<std::uint64_t>(codes[row]);
+    Slot& slot = find(own, [&](std::int64_t code) {
+      return same(static_cast<size_t>(first_rows[static_cast<size_t>(code)]), row);
+    });
+    if (slot.code < 0) {
+      slot = {own, static_cast<std::int64_t>(first_rows.size())};
+      first_rows.push_back(static_cast<std::int64_t>(row));
+    }
+    codes[row] = slot.code;
+    if (4 * first_rows.size() <= 3 * table.size()) return;
+    for (const Slot& old : std::exchange(table, std::vector<Slot>(2 * table.size()))) {
+      if (old.code >= 0) find(old.hash, [](std::int64_t) { return false; }) = old;
+    }
+  });
+  return first_rows;
+}
+
+// The same for keys of `width` bytes each.
+inline std::vector<std::int64_t> number_strings(const unsigned char* keys, size_t rows,
+                                                size_t width, std::int64_t* codes,
+                                                Context& context) {
+  const auto hash = [=](size_t row) { return hash_bytes(keys + row * width, width); };
+  const auto same = [=](size_t a, size_t b) {
+    return std::memcmp(keys + a * width, keys + b * width, width) == 0;
+  };
+  return number_by_hashing(rows, hash, same, codes, context);
+}
+
+// The same for integers. Those in a narrow range index a table directly.
+inline std::vector<std::int64_t> number_integers(const std::int64_t* keys, size_t rows,
+                                                 std::int64_t* codes, Context& context) {
+  if (rows == 0) return {};
+  std::int64_t low = keys[0], high = keys[0];
+  context.each(rows, [&](size_t row) {
+    low = (std::min)(low, keys[row]);
+    high = (std::max)(high, keys[row]);
+  });
+  const auto above_low = [low](std::int64_t key) {
+    return static_cast<std::uint64_t>(key) - static_cast<std::uint64_t>(low);
+  };
+  if (above_low(high) / 2 >= rows || rows >= no_index) {
+    const auto hash = [=](size_t row) { return scramble(above_low(keys[row])); };
+    return number_by_hashing(rows, hash, [](size_t, size_t) { return true; }, codes, context);
+  }
+  std::vector<std::int64_t> first_rows;
+  std::vector<Index> table(static_cast<size_t>(above_low(high)) + 1, no_index);
+  context.each(rows, [&](size_t row) {
+    Index& code = table[static_cast<size_t>(above_low(keys[row]))];
+    if (code == no_index) {
+      code = static_cast<Index>(first_rows.size());
+      first_rows.push_back(static_cast<std::int64_t>(row));
+    }
+    codes[row] = code;
+  });
+  return first_rows;
+}
+
+// A stable counting sort. Group g has the rows order[offsets[g]] up to order[offsets[g + 1]].
+inline void list_rows_by_group(const std::int64_t* codes, size_t rows, size_t groups,
+                               std::int64_t* offsets, std::int64_t* order, Context& context) {
+  std::int64_t* next = std::fill_n(offsets, groups + 1, 0) - groups;
+  context.each(rows, [=](size_t row) {
+    require(static_cast<std::uint64_t>(codes[row]) < groups, "a row has no group");
+    ++next[codes[row]];
+  });
+  std::int64_t start = 0;
+  for (size_t group = 0; group < groups; ++group) start += std::exchange(next[group], start);
+  context.each(rows, [=](size_t row) {
+    ECLOSED_PREFETCH(order + next[codes[(std::min)(row + 16, rows - 1)]]);
+    order[next[codes[row]]++] = static_cast<std::int64_t>(row);
+  });
+}
+
+}  // namespace eclosed::ECLOSED_ISA
