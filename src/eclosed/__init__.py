@@ -4,7 +4,16 @@ from . import _compat, _config, _core, processes
 from ._config import get_cmake_dir, get_include, show_config
 from ._graph import Graph
 from ._monitor import Monitor, pareto_bound, pareto_level
-from ._procedures import Explanation, Result, adjust, adjust_pvalues, closed_test, closure, reject
+from ._procedures import (
+    Explanation,
+    Result,
+    adjust,
+    adjust_pvalues,
+    calibrate,
+    closed_test,
+    closure,
+    reject,
+)
 from ._simulation import Simulation, simulate
 from ._util.input_warning import InputWarning
 
@@ -17,6 +26,7 @@ __all__ = [
     "Simulation",
     "adjust",
     "adjust_pvalues",
+    "calibrate",
     "closed_test",
     "closure",
     "get_cmake_dir",
