@@ -1,10 +1,12 @@
 """The names of a family's hypotheses, and finding hypotheses by name or position."""
 
+import math
 import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Set
 from datetime import date
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
@@ -28,6 +30,17 @@ def label_name(label: Any) -> str:
 
 def label_names(labels: Any) -> list[str]:
     return [label_name(label) for label in _listed(labels)]
+
+
+def canonical_text(label: Any) -> str:
+    """As `label_name`, but a whole number is written one way, whatever its type."""
+    if (
+        isinstance(label, float | np.floating | Decimal)
+        and math.isfinite(label)
+        and label == int(label)
+    ):
+        return str(int(label))
+    return label_name(label)
 
 
 def _bare(label: Any) -> Any:

@@ -45,9 +45,12 @@ def array_to_text(array: NDArray[Any]) -> str:
     return base64.b64encode(array.astype(array.dtype.newbyteorder("<")).tobytes()).decode()
 
 
-def array_from_text(text: Any, dtype: type, shape: tuple[int, ...], key: str) -> NDArray[Any]:
-    """The inverse of `array_to_text`. No saved array holds NaN."""
+def array_from_text(
+    text: Any, dtype: type, shape: tuple[int, ...] | None, key: str
+) -> NDArray[Any]:
+    """The inverse of `array_to_text`. It refuses NaN. A shape of None takes any length."""
     values = np.frombuffer(base64.b64decode(text, validate=True), np.dtype(dtype).newbyteorder("<"))
+    shape = values.shape if shape is None else shape
     if values.size != math.prod(shape) or np.isnan(values).any():
         raise ValueError(f"the file is damaged: {key} does not fit the rest of it")
     return values.astype(dtype).reshape(shape)

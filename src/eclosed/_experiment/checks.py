@@ -1,0 +1,47 @@
+"""Checks that an experiment's graph, guarantee and data fit its design."""
+
+from typing import Any
+
+import numpy as np
+
+from .._graph import Graph
+from .._monitor import Monitor
+from .._util.input_warning import warn_about_input
+from .._util.messages import listing, show, suggestion
+from .._util.types import Floats
+from .design import Design
+
+
+def monitor_for(design: Design, graph: Any, alpha: Any, guarantee: Any) -> Monitor:
+    if graph is None:
+        factors = [column for column, _, _ in design.factors]
+        graph = Graph.factorial(factors) if factors else Graph.holm(design.names)
+    if not isinstance(graph, Graph):
+        raise TypeError(f"graph is {show(graph)}; it must be an eclosed.Graph, or None")
+    ours, theirs = set(design.names), set(graph.names)
+    if unknown := [name for name in graph.names if name not in ours]:
+        hint = suggestion(unknown[0], design.names)
+        raise ValueError(
+            f"graph has {listing(unknown)}{hint}, but the hypotheses are {listing(design.names)}"
+        )
+    if missing := [name for name in design.names if name not in theirs]:
+        raise ValueError(f"graph is missing {listing(missing)}")
+    if guarantee == "independent" and len(design.comparisons) > 1:
+        raise ValueError(
+            'guarantee is "independent", but these comparisons share a control, so they are not '
+            'independent; use "always-valid"'
+        )
+    if guarantee == "independent" and len(design.metrics) > 1:
+        warn_about_input(
+            'guarantee is "independent", but metrics of the same units are seldom independent; '
+            'unless you know that these are, use "always-valid"'
+        )
+    return Monitor(graph, alpha=alpha, guarantee=guarantee)
+
+
+def check_open_cells(design: Design, shares: Floats, units: Floats, argument: str) -> None:
+    for cell in np.flatnonzero((shares == 0) & (units > 0)):
+        raise ValueError(
+            f"{argument} has {units[cell]:,.0f} units in arm {show(design.cells[cell])}, whose "
+            "share is 0; to start that arm, pass the new shares= to update"
+        )

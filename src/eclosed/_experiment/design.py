@@ -1,0 +1,181 @@
+"""What an experiment compares: its cells, its metrics, and the contrast behind each hypothesis.
+
+A cell is an arm, or one combination of a factorial design's levels. A comparison is a contrast of
+the cells' means. There is a hypothesis for each comparison and metric.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from .._data.arrays import refuse_where
+from .._data.columns import code_labels
+from .._data.labels import unpack_vector
+from .._data.names import Names, as_sequence, canonical_text, label_name
+from .._graph import Graph
+from .._util.messages import listing, show, suggestion
+from .._util.optional import is_a
+from .._util.types import Floats, Integers
+
+MAX_FACTORS = 10
+_LEAST_SHARE = 1e-12
+
+
+@dataclass(frozen=True)
+class Design:
+    """Either `arms` and `control` are set, or else `factors`."""
+
+    metrics: tuple[str, ...]
+    comparisons: tuple[str, ...]  # the arms other than the control, or the factorial terms
+    arms: tuple[str, ...] = ()
+    control: str | None = None
+    factors: tuple[tuple[str, str, str], ...] = ()  # a column, its low level and its high level
+
+    @classmethod
+    def of_arms(cls, arms: Any, metrics: Any, control: Any) -> "Design":
+        labels = Names.of(arms.keys() if _has_shares(arms) else arms, "arms")
+        if len(labels) < 2:
+            raise ValueError(f"arms is {show(arms)}; an experiment needs a control and another arm")
+        name = labels[_position(control, labels, "control")]
+        others = tuple(arm for arm in labels if arm != name)
+        return cls(_metric_names(metrics, "metrics"), others, labels.all, name)
+
+    @classmethod
+    def of_factors(cls, factors: Any, metric: Any, graph: Any) -> "Design":
+        if not isinstance(factors, Mapping) or not 0 < len(factors) <= MAX_FACTORS:
+            raise ValueError(
+                f"factors is {show(factors)}; it must map 1 to {MAX_FACTORS} columns to their "
+                "(low, high) levels"
+            )
+        described = []
+        for column, levels in factors.items():
+            where = f"factors[{show(column)}]"
+            if len(pair := Names.of(levels, where)) != 2:
+                raise ValueError(f"{where} is {show(levels)}; it must be two levels, (low, high)")
+            described.append((label_name(column), pair[0], pair[1]))
+        if len(metrics := _metric_names(metric, "metric")) > 1:
+            raise ValueError(f"metric is {show(metric)}; a factorial experiment has one")
+        terms = Graph.factorial([column for column, _, _ in described]).names
+        if isinstance(graph, Graph):  # it may leave out terms, such as the highest interactions
+            terms = tuple(term for term in terms if term in graph.names) or terms
+        return cls(metrics, terms, factors=tuple(described))
+
+    @cached_property
+    def cells(self) -> tuple[str, ...]:
+        levels = ([f"{column}={level}" for level in pair] for column, *pair in self.factors)
+        return self.arms or tuple(", ".join(cell) for cell in product(*levels))
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """Of the hypotheses, comparison by comparison."""
+        if self.factors:
+            return self.comparisons
+        pairs = product(self.comparisons, self.metrics)
+        return Names.of([f"{arm}/{metric}" for arm, metric in pairs], "arms and metrics").all
+
+    @cached_property
+    def contrasts(self) -> Floats:
+        """A row for each comparison, with a coefficient of 1, -1 or 0 for each cell."""
+        if not self.factors:
+            cells = np.array(self.arms, dtype=object)
+            return np.array(
+                [(cells == arm) * 1.0 - (cells == self.control) for arm in self.comparisons]
+            )
+        rows = []
+        for term in self.comparisons:
+            row: Any = np.ones(1)
+            for column, _, _ in self.factors:  # high minus low, or else the low level alone
+                row = np.kron(row, [-1, 1] if column in term.split(":") else [1, 0])
+            rows.append(row)
+        return np.array(rows)
+
+    @cached_property
+    def treated(self) -> Integers:
+        """For each comparison, the arm, or the cell in which all the term's factors are high."""
+        return np.array([np.flatnonzero(row > 0)[-1] for row in self.contrasts])
+
+    def cell_columns(self, arm: str) -> list[str]:
+        """The columns that say which cell a row is in."""
+        return [column for column, _, _ in self.factors] or [arm]
+
+    def cells_of(self, columns: Mapping[str, Any], arm: str, argument: str) -> Integers:
+        """Each row's cell."""
+        if not self.factors:
+            return positions_of(columns[arm], self.arms, f"{argument}[{show(arm)}]")
+        cells: Any = 0
+        for column, *levels in self.factors:
+            where = f"{argument}[{show(column)}]"
+            cells = 2 * cells + positions_of(columns[column], tuple(levels), where)
+        return np.asarray(cells)
+
+    def initial_shares(self, arms: Any) -> Floats:
+        if _has_shares(arms):
+            return self.read_shares(arms, "arms")
+        return np.full(len(self.cells), 1 / len(self.cells))
+
+    def read_shares(self, given: Any, argument: str) -> Floats:
+        """The chance of each arm, scaled to sum to 1."""
+        if self.factors:
+            raise ValueError(
+                f"{argument} cannot be given, since a factorial's cells are equally likely"
+            )
+        arms = Names(len(self.arms), self.arms)
+        contents = unpack_vector(given, argument, arms)
+        order = list(range(len(contents.values)))
+        if contents.hypotheses.keys is not None:
+            order = [_position(label, arms, argument) for label in contents.hypotheses.keys]
+        if sorted(order) != list(range(len(arms))):
+            raise ValueError(
+                f"{argument} is {show(given)}; it must give one share to each of "
+                f"{listing(self.arms)}, with 0 for an arm that is paused"
+            )
+        shares = contents.values[np.argsort(order)]
+        rule = "it must be finite and not negative"
+
+        def locate(index: tuple[int, ...]) -> str:
+            return f"{argument}[{show(self.arms[index[0]])}]"
+
+        refuse_where(~(np.isfinite(shares) & (shares >= 0)), shares, locate, rule)
+        if not shares.any():
+            raise ValueError(f"{argument} is {show(given)}; some arm must have a share above 0")
+        scaled = shares / shares.max()
+        scaled /= scaled.sum()
+        rule = f"a share must be 0, or at least {_LEAST_SHARE:g} of the total"
+        refuse_where((shares > 0) & (scaled < _LEAST_SHARE), shares, locate, rule)
+        return np.asarray(scaled)
+
+
+def _has_shares(arms: Any) -> bool:
+    return isinstance(arms, Mapping) or (is_a(arms, "pandas", "Series") and arms.dtype.kind == "f")
+
+
+def _metric_names(metrics: Any, argument: str) -> tuple[str, ...]:
+    single = isinstance(metrics, str) or not np.iterable(metrics)
+    if metrics is None or isinstance(metrics, Mapping):
+        raise TypeError(f"{argument} is {show(metrics)}; it must be a list of column names")
+    names = Names.of([metrics] if single else as_sequence(metrics, argument, "columns"), argument)
+    if len(names) == 0:
+        raise ValueError(f"{argument} is empty; name at least one column")
+    return names.all
+
+
+def _position(label: Any, known: Names, argument: str) -> int:
+    """Labels are matched as strings. A column of integers that became floats still matches."""
+    for name in (label_name(label), canonical_text(label)):
+        if (found := known.find(name)) >= 0:
+            return found
+    hint = suggestion(label_name(label), known)
+    raise ValueError(
+        f"{argument} has {show(label)}, which is not one of {listing(known.all)}{hint}"
+    )
+
+
+def positions_of(column: Any, known: tuple[str, ...], argument: str) -> Integers:
+    """The position in `known` of each row's label."""
+    coded, names = code_labels(column, argument), Names(len(known), known)
+    positions = [_position(label, names, argument) for label in coded.labels()]
+    return np.array(positions, np.int64).take(coded.codes)
