@@ -8,6 +8,26 @@ from pathlib import Path
 import eclosed as ec
 
 SIGNATURES = """
+Experiment(arms, metrics, graph=None, *, control, alpha=0.05, alternative='two-sided', \
+effect=None, method='exact', guarantee='always-valid')
+Experiment.adjusted
+Experiment.factorial(factors, metric, graph=None, *, alpha=0.05, effect=None, \
+guarantee='always-valid')
+Experiment.last_look
+Experiment.load(path)
+Experiment.log_adjusted
+Experiment.log_evalues
+Experiment.looks
+Experiment.names
+Experiment.plot(self, ax=None)
+Experiment.rejected
+Experiment.rejected_at
+Experiment.sample_ratio
+Experiment.save(self, path)
+Experiment.to_frame(self)
+Experiment.update(self, rows, *, arm='arm', unit=None, count=None, shares=None, look=None, \
+progress=False)
+Experiment.update_summary(self, table, *, arm='arm', look=None)
 Graph(weights, transitions, names=None)
 Graph.bonferroni(hypotheses, weights=None)
 Graph.factorial(factors, *, order=None, budget='primary')

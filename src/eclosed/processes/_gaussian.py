@@ -96,7 +96,7 @@ def gaussian_mixture(
 
     **The variance must be known.** With estimated variances and no effect at all, this rejected at
     0.05 in 35% of runs on a 1% conversion rate with a 90/10 split, and in every run when the split
-    was ramped while the metric drifted.
+    was ramped while the metric drifted. For an A/B test, use :class:`eclosed.Experiment`.
 
     Where either input is NaN, a (time, n) result repeats the stream's last value. With fewer
     dimensions there is no telling time from hypotheses, so the result is NaN there.

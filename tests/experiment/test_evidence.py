@@ -1,0 +1,189 @@
+"""Each method computes what it says."""
+
+import json
+import math
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import builds
+import eclosed as ec
+from eclosed._experiment.sample_ratio import log_sample_ratio
+from eclosed._experiment.scales import SCALES, scale_weights
+
+
+def two_arms(p=0.5, **options):
+    return ec.Experiment({0: 1 - p, 1: p}, ["y"], control=0, **options)
+
+
+@pytest.mark.filterwarnings("ignore:Sample ratio mismatch")
+@pytest.mark.parametrize("p", [0.5, 0.1, 0.97])
+@pytest.mark.parametrize("options", [{}, {"effect": 2}, {"alternative": "less"}])
+def test_the_exact_evalue_has_mean_one_over_every_assignment(p, options):
+    batches, mean = [[3.0, np.nan, 0, 40], [1.0, 2], [-7.0]], 0
+    for arms in product([0, 1], repeat=7):
+        test = two_arms(p, **options)
+        for y, arm in zip(batches, np.split(arms, [4, 6]), strict=True):
+            test.update({"arm": arm, "y": y})
+        mean += math.prod(p if arm else 1 - p for arm in arms) * math.exp(test.log_evalues[0])
+    # Only the rare assignments that raise the sample-ratio alarm lose anything.
+    assert 1 - (1e-12 if p == 0.5 else 1e-3) <= mean <= 1 + 1e-12
+
+
+def test_the_exact_method_is_its_formula(rng):
+    p, test, seen = 0.2, two_arms(0.2), np.zeros(0)
+    stakes = np.append(SCALES, -SCALES)
+    wealth = np.log(np.tile(scale_weights(), 2) / 2)
+    for size in (100, 1, 3000):
+        arm = rng.random(size) < p
+        y = rng.standard_t(2, size) + 0.3 * arm
+        centre = (y.sum() + 10 * seen.mean()) / (size + 10) if len(seen) else y.mean()
+        seen = np.append(seen, y)
+        bets = np.clip(np.outer(stakes, y - centre) / seen.std(ddof=1), -0.5 / (1 - p), 0.5 / p)
+        wealth += np.log1p((arm - p) * bets).sum(axis=1)
+        test.update({"arm": arm.astype(int), "y": y})
+        assert test.log_evalues[0] == pytest.approx(np.logaddexp.reduce(wealth), abs=1e-10)
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+def test_every_build_gives_the_same_bits(weighted, rng):
+    y = np.where(rng.random(2001) < 0.1, np.nan, rng.standard_cauchy(2001))
+    counts, results = rng.integers(4, size=2001).astype(float) if weighted else None, []
+    for build in builds.BUILDS:
+        wealth = np.zeros((2, 16))
+        build.place_bets(y, counts, (1, 0.5), 3, (1e-9, 1 - 1e-9), SCALES, *wealth)
+        results.append(np.append(wealth, build.moments(y, counts)))
+    assert np.isfinite(builds.same_bits(results)).all()
+
+
+def test_the_normal_method_is_its_formula(rng):
+    control, treated = rng.normal(5, 1, 900), rng.normal(5.5, 3, 100)
+    rows = {"arm": np.repeat([0, 1], [900, 100]), "y": np.append(control, treated)}
+    difference, nu = treated.mean() - control.mean(), 998
+    t = min((stats.ttest_ind(treated, control, equal_var=same)[0] for same in (0, 1)), key=abs)
+    scale, found = math.hypot(1, 0.4 / (difference / t)), {}
+    for alternative in ("two-sided", "greater", "less"):
+        test = two_arms(0.1, method="normal", effect=0.4, alternative=alternative)
+        test.update(rows)
+        found[alternative] = math.exp(test.log_evalues[0])
+    assert found["two-sided"] == pytest.approx(stats.t.pdf(t, nu, scale=scale) / stats.t.pdf(t, nu))
+    shifts = math.sqrt(scale**2 - 1) * stats.halfnorm.ppf((np.arange(400) + 0.5) / 400)
+    for alternative, sign in [("greater", 1), ("less", -1)]:
+        expected = stats.nct.pdf(sign * t, nu, shifts).mean() / stats.t.pdf(t, nu)
+        assert found[alternative] == pytest.approx(expected, rel=1e-2)
+
+
+def test_the_normal_method_waits_for_units_and_for_variance():
+    for y in (np.arange(58), np.repeat([0.3, 0.1 + 0.2], 500), np.repeat([0, 1], 500)):
+        test = two_arms(method="normal")
+        test.update({"arm": np.repeat([0, 1], len(y) // 2), "y": y})
+        assert test.log_evalues[0] == 0
+        assert test.to_frame()[["low", "high"]].to_numpy().tolist() == [[-np.inf, np.inf]]
+
+
+def test_an_interval_ends_where_the_normal_method_rejects(rng):
+    arm, y = rng.integers(2, size=400), rng.standard_normal(400)
+    test = two_arms(method="normal")
+    test.update({"arm": arm, "y": y})
+    for end in test.to_frame().iloc[0][["low", "high"]]:
+        shifted = two_arms(method="normal")
+        shifted.update({"arm": arm, "y": y - end * arm})
+        assert shifted.log_evalues[0] == pytest.approx(math.log(20))
+
+
+def test_a_ramp_is_not_an_effect(new):
+    test = new()
+    for level, counts in [(0, [900, 50, 50]), (100, [400, 300, 300])]:
+        arm, y = np.repeat(["old", "blue", "green"], counts), level + np.arange(1000) % 2
+        test.update({"arm": arm, "converted": y, "revenue": y}, shares=counts)
+    frame = test.to_frame()
+    assert np.allclose(frame["difference"], 0)
+    assert np.all(frame["mean"] - frame["control_mean"] > 50)
+    assert not test.rejected.any()
+
+
+def test_one_side_is_blind_to_the_other(new, rows):
+    for alternative, rejected in [("greater", True), ({"converted": "less"}, False)]:
+        test = new(alternative=alternative)
+        test.update(rows)
+        assert test.rejected.tolist() == [rejected, False, False, False]
+
+
+@pytest.mark.parametrize("guarantee", ["always-valid", "anytime-valid", "post-hoc", "local"])
+def test_decisions_are_a_monitors_on_any_graph(guarantee, new, rows):
+    graph = ec.Graph.fallback(
+        ["green/revenue", "blue/converted", "green/converted", "blue/revenue"]
+    )
+    test, monitor = new(graph, guarantee=guarantee), ec.Monitor(graph, guarantee=guarantee)
+    for start in range(0, 3000, 300):
+        test.update(rows[start : start + 300])
+        monitor.update(dict(zip(test.names, test.log_evalues, strict=True)), log=True)
+    assert test.names == ("blue/converted", "blue/revenue", "green/converted", "green/revenue")
+    for name in ("adjusted", "log_adjusted", "rejected", "rejected_at"):
+        assert np.array_equal(getattr(test, name), getattr(monitor, name)[[1, 3, 2, 0]])
+    assert test.rejected[0]
+
+
+def test_the_sample_ratio_matches_savvi(data):
+    for case in json.loads(data("sequential.json").read_text())["sample_ratio"]:
+        totals, shares = np.cumsum(case["count_increments"], axis=0), np.array(case["shares"])
+        found = [log_sample_ratio(units, shares, case["k"]) for units in totals]
+        assert found == pytest.approx(case["log_e_after_each"], abs=1e-7)
+
+
+def summary(rows, keys="arm"):
+    long = rows.melt(
+        keys, [name for name in ("converted", "revenue", "y") if name in rows], "metric"
+    )
+    grouped = long.astype({"value": float}).groupby([*np.atleast_1d(keys), "metric"])["value"]
+    return grouped.agg(count="count", mean="mean", variance="var").reset_index()
+
+
+def test_summaries_give_the_answer_of_their_rows(rows):
+    arms, metrics = {"old": 2, "blue": 1, "green": 1}, ["converted", "revenue"]
+    by_rows, by_summary = (
+        ec.Experiment(arms, metrics, control="old", method="normal") for _ in "ab"
+    )
+    for start, end in [(0, 2), (2, 500), (500, 3000)]:
+        by_rows.update(rows[start:end])
+        by_summary.update_summary(summary(rows[:end]))
+    pd.testing.assert_frame_equal(by_summary.to_frame(), by_rows.to_frame())
+    last = summary(rows)
+    for table, message in [
+        (summary(rows[:2000]), "down from"),
+        (last[1:], "no row for arm 'blue' and metric 'converted'"),
+        (pd.concat([last, last]), "several rows"),
+        (last.assign(variance=-1), r"\['variance'\] in row 0 is -1"),
+        (last.assign(mean=np.nan), r"\['mean'\] in row 0 is nan"),
+        (last.replace("revenue", "revenu"), "did you mean 'revenue'"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            by_summary.update_summary(table)
+    with pytest.raises(ValueError, match="not both"):
+        by_summary.update(rows)
+    with pytest.raises(ValueError, match="not both"):
+        by_rows.update_summary(last)
+    with pytest.raises(ValueError, match='needs method="normal"'):
+        ec.Experiment(arms, metrics, control="old").update_summary(last)
+    assert by_summary.looks == 3
+
+
+def test_factorial_terms_are_regression_coefficients(rng):
+    a, b, c = rng.integers(2, size=(3, 8000))
+    y = 0.5 * a + 0.5 * c + a * c + rng.standard_normal(8000)
+    rows = pd.DataFrame({"A": a, "B": np.array(["off", "on"])[b], "C": c == 1, "y": y})
+    factors = {"A": (0, 1), "B": ("off", "on"), "C": (False, True)}
+    test, by_summary = (ec.Experiment.factorial(factors, "y") for _ in "ab")
+    test.update(rows)
+    by_summary.update_summary(summary(rows, list("ABC")))
+    terms = np.c_[np.ones(8000), a, b, c, a * b, a * c, b * c, a * b * c]
+    frame = test.to_frame()
+    assert test.names == ec.Graph.factorial(3).names
+    np.testing.assert_allclose(frame["difference"], np.linalg.lstsq(terms, y, rcond=None)[0][1:])
+    np.testing.assert_allclose(frame["mean"] - frame["control_mean"], frame["difference"])
+    assert frame.index[test.rejected].tolist() == ["A", "C", "A:C"]
+    pd.testing.assert_frame_equal(by_summary.to_frame(), frame)
+    assert len(ec.Experiment.factorial(factors, "y", ec.Graph.factorial(3, order=2)).names) == 6
