@@ -54,18 +54,16 @@ def test_two_doses():
 
 
 @pytest.mark.slow
-def test_simulated_ab_tests(tmp_path):
-    assert "test1, variant 1, metric 0: first found" in example(
-        "ab_tests.py", "--plot", tmp_path / "ab.png"
-    )
-    assert (tmp_path / "ab.png").exists()
+def test_a_simulated_experiment(tmp_path):
+    assert "1 of 4 rejected after 20 looks" in example("experiments.py", "--plots", tmp_path)
+    assert (tmp_path / "simulated.png").exists()
 
 
 @pytest.mark.slow
-def test_real_ab_tests(data):
-    assert "10 rejections in 4 of 14 experiments" in example(
-        "ab_tests.py", data("asos_multiarm.csv")
-    )
+def test_real_experiments(data):
+    files = map(data, ["hillstrom.csv.gz", "actg175.csv.gz", "asos_multiarm.csv"])
+    totals = re.findall(r"(\d+) rejections in (\d+) of (\d+)", example("experiments.py", *files))
+    assert totals == [("6", "1", "1"), ("8", "1", "1"), ("17", "6", "14")]
 
 
 @pytest.mark.slow
