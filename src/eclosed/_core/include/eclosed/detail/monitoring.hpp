@@ -111,7 +111,7 @@ class MonitorRule {
 
   static const double* logs_of(const double* values, size_t count, double* logs) {
     if (all_within(values, count, 0x1p-1000, 0x1p1000)) {
-      for (size_t i = 0; i < count; ++i) logs[i] = log_in_range(values[i]);
+      log_each(values, count, logs);
     } else {
       for (size_t i = 0; i < count; ++i) {
         logs[i] = std::isnan(values[i]) ? values[i] : log_wide(values[i]);

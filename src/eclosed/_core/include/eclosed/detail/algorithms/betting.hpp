@@ -31,9 +31,8 @@ inline void add_log_wealth(const Observations& rows, const Bet& bet, double* hig
   const V stakes = V::load(bet.stakes) * bet.other_chance;
   const auto factor = [most](const V& gain) { return lesser(greater(gain, V(0.5)), V(most)); };
   const auto add_logs = [](const V& product, double count, double* logs) {
-    double values[lane_count];
-    product.store(values);
-    for (size_t l = 0; l < lane_count; ++l) logs[l] += count * log_in_range(values[l]);
+    const V logged = V::zip(product, product, [](auto x, auto) { return log_in_range(x); });
+    (V::load(logs) + count * logged).store(logs);
   };
 
   // A log for each row would be slow, so factors are multiplied for as long as that cannot

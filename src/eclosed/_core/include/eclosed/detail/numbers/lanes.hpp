@@ -6,6 +6,11 @@
 
 #include "../base/config.hpp"
 
+#if defined(__GNUC__) && defined(__AVX2__) && !defined(ECLOSED_PORTABLE_LANES)
+#define ECLOSED_X86_MASKS
+#include <immintrin.h>
+#endif
+
 namespace eclosed::ECLOSED_ISA {
 
 // The count is the same for every instruction set, which fixes the order of every sum.
@@ -16,12 +21,14 @@ template <class T>
 struct Register {
   using type = T;
   using unaligned = T;
+  using bits = std::uint64_t;
 };
 #if defined(__GNUC__) && !defined(ECLOSED_PORTABLE_LANES)
 template <>
 struct Register<double> {
   typedef double type __attribute__((vector_size(ECLOSED_VECTOR_BYTES)));
   typedef double unaligned __attribute__((vector_size(ECLOSED_VECTOR_BYTES), aligned(8)));
+  typedef std::uint64_t bits __attribute__((vector_size(ECLOSED_VECTOR_BYTES)));
 };
 #endif
 
@@ -33,6 +40,12 @@ ECLOSED_INLINE T lesser(const T& a, const T& b) {
 template <class T>
 ECLOSED_INLINE T greater(const T& a, const T& b) {
   return a > b ? a : b;
+}
+
+// x < y ? a : b, for plain numbers and for lanes.
+template <class T>
+ECLOSED_INLINE T where_less(const T& x, const T& y, const T& a, const T& b) {
+  return x < y ? a : b;
 }
 
 template <class T>
@@ -131,10 +144,35 @@ struct Lanes {
   friend ECLOSED_INLINE Lanes greater(const Lanes& a, const Lanes& b) {
     return zip(a, b, [](Part x, Part y) { return x > y ? x : y; });
   }
+  friend ECLOSED_INLINE Lanes where_less(const Lanes& x, const Lanes& y, const Lanes& a,
+                                         const Lanes& b) {
+    Lanes result;
+    each_part(
+        [&](size_t p) { result.parts[p] = x.parts[p] < y.parts[p] ? a.parts[p] : b.parts[p]; });
+    return result;
+  }
   ECLOSED_INLINE Lanes& operator+=(const Lanes& other) { return *this = *this + other; }
 
   ECLOSED_INLINE size_t count_below(T bound) const {
     const Part limit = Lanes(bound).parts[0];
+#if defined(ECLOSED_X86_MASKS)
+    if constexpr (per_part > 1) {  // a mask of bits is much quicker to count than a vector
+#if defined(__AVX512F__)
+      const unsigned mask = _mm512_kunpackb(_mm512_cmp_pd_mask(limit, parts[0], _CMP_GT_OQ),
+                                            _mm512_cmp_pd_mask(limit, parts[1], _CMP_GT_OQ));
+#else
+      const auto below = [&](size_t p) {
+        return _mm256_castpd_ps(_mm256_cmp_pd(limit, parts[p], _CMP_GT_OQ));
+      };
+      const auto halves = [&](size_t p) {
+        return static_cast<unsigned>(
+            _mm256_movemask_ps(_mm256_blend_ps(below(p), below(p + 1), 0xaa)));
+      };
+      const unsigned mask = halves(0) << 8 | halves(2);
+#endif
+      return static_cast<size_t>(__builtin_popcount(mask));
+    }
+#endif
     auto counts = (parts[0] < limit) + 0;  // a true lane of a vector is -1
     ECLOSED_UNROLL
     for (size_t p = 1; p < part_count; ++p) counts += parts[p] < limit;
@@ -189,19 +227,6 @@ ECLOSED_INLINE void set_lane(V& values, [[maybe_unused]] size_t l, T value) {
   } else {
     values.set(l, value);
   }
-}
-
-// One column of sixteen consecutive rows, `stride` apart, in and out of lanes.
-template <class T>
-ECLOSED_INLINE Lanes<T> gather(const T* column, size_t stride) {
-  Lanes<T> result;
-  for (size_t l = 0; l < lane_count; ++l) result.set(l, column[l * stride]);
-  return result;
-}
-
-template <class T>
-ECLOSED_INLINE void scatter(const Lanes<T>& values, T* column, size_t stride) {
-  for (size_t l = 0; l < lane_count; ++l) column[l * stride] = values.get(l);
 }
 
 }  // namespace eclosed::ECLOSED_ISA

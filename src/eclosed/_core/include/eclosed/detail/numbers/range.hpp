@@ -72,16 +72,21 @@ inline bool flags_work() {
   return working;
 }
 
+// Runs work(), which computes in doubles and must survive NaN, and says whether they were enough.
+template <class Work>
+bool fits_in_doubles(Work work) {
+  if (!flags_work()) return false;
+  const FlagScope scope;
+  call_opaquely(work);
+  return !range_error_seen();
+}
+
 // Calls work(0.0), then work(Wide(0.0)) if needed. The argument's type is the one to compute in.
-// `work` must survive NaN on its first run, and its second must overwrite all that the first wrote.
+// The second run must overwrite all that the first wrote.
 template <class Work>
 void with_enough_range(Work work) {
+  if (fits_in_doubles([&work] { work(0.0); })) return;
   const FlagScope scope;
-  if (flags_work()) {
-    auto attempt = [&work] { work(0.0); };
-    call_opaquely(attempt);
-    if (!range_error_seen()) return;
-  }
   work(Wide(0.0));
 }
 

@@ -24,4 +24,65 @@ void sort_by_network(V* values, size_t n) {
   }
 }
 
+// The two kinds of pass of a bitonic sort, each `levels` deep and done in registers.
+//
+// A block has `size` places, a power of two, of which only the first n exist. The rest count as
+// infinite. A `mirrored` pass begins the merge of two sorted halves.
+template <size_t levels, bool mirrored>
+void bitonic_pass(Lanes<double>* values, size_t n, size_t size) {
+  constexpr size_t count = size_t{1} << levels;
+  const size_t stride = size / count;
+  Lanes<double> absent = infinity;
+  for (size_t i = 0; i < stride && i < n; ++i) {
+    Lanes<double>* places[count];
+    ECLOSED_UNROLL
+    for (size_t k = 0; k < count; ++k) {
+      const size_t at = k * stride + (mirrored && k >= count / 2 ? stride - 1 - i : i);
+      places[k] = at < n ? values + at : &absent;
+    }
+    for (size_t p = 0; p < Lanes<double>::part_count; ++p) {
+      Lanes<double>::Part parts[count];
+      ECLOSED_UNROLL
+      for (size_t k = 0; k < count; ++k) parts[k] = places[k]->parts[p];
+      ECLOSED_UNROLL
+      for (size_t level = 0; level < levels; ++level) {
+        const size_t bit = count >> (level + 1), flipped = mirrored && level == 0 ? count - 1 : bit;
+        ECLOSED_UNROLL
+        for (size_t k = 0; k < count; ++k) {
+          if (k & bit) continue;
+          const auto a = parts[k], b = parts[k ^ flipped];
+          parts[k] = a < b ? a : b;
+          parts[k ^ flipped] = a > b ? a : b;
+        }
+      }
+      ECLOSED_UNROLL
+      for (size_t k = 0; k < count; ++k) places[k]->parts[p] = parts[k];
+    }
+  }
+}
+
+// Sorts each of the bitonic blocks of `size`, a power of eight, that the n values consist of.
+inline void finish_merge(Lanes<double>* values, size_t n, size_t size) {
+  for (size_t first = 0; size > 1 && first < n; first += size) {
+    const size_t count = lesser(size, n - first);
+    bitonic_pass<3, false>(values + first, count, size);
+    if (size > 8) finish_merge(values + first, count, size / 8);
+  }
+}
+
+// Sorts every lane, for more values than `sort_by_network` suits. It makes more comparisons than
+// that, in O(n log^2 n), but works on eight at a time and on blocks that stay in cache.
+inline void sort_lanes(Lanes<double>* values, size_t n) {
+  if (n < 2) return;
+  size_t levels = 1;
+  while (size_t{1} << levels < n) ++levels;
+  const size_t size = size_t{1} << levels, first_levels = (levels - 1) % 3 + 1;
+  sort_lanes(values, size / 2);
+  sort_lanes(values + size / 2, n - size / 2);
+  if (first_levels == 1) bitonic_pass<1, true>(values, n, size);
+  if (first_levels == 2) bitonic_pass<2, true>(values, n, size);
+  if (first_levels == 3) bitonic_pass<3, true>(values, n, size);
+  finish_merge(values, n, size >> first_levels);
+}
+
 }  // namespace eclosed::ECLOSED_ISA
