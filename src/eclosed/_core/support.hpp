@@ -4,6 +4,7 @@
 #include <eclosed/detail/algorithms/betting.hpp>
 #include <eclosed/detail/algorithms/discoveries.hpp>
 #include <eclosed/detail/algorithms/pvalues.hpp>
+#include <eclosed/detail/algorithms/restriction.hpp>
 #include <eclosed/detail/monitoring.hpp>
 #include <eclosed/detail/sorting/grouping.hpp>
 #include <eclosed/eclosed.hpp>

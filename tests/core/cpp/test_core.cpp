@@ -111,7 +111,7 @@ void bits_are_the_same_everywhere() {
     }
   }
   std::printf("digest %016llx\n", static_cast<unsigned long long>(digest));
-  CHECK(digest == 0x109e8670307f3d2a);
+  CHECK(digest == 0x4d1e753345c179d9);
 }
 
 void threads_share_a_graph() {

@@ -4,7 +4,7 @@
 
 #include "../base/error.hpp"
 #include "../numbers/elementary.hpp"
-#include "../numbers/lanes.hpp"
+#include "../numbers/wide_lanes.hpp"
 #include "../runtime/context.hpp"
 
 namespace eclosed::ECLOSED_ISA {
@@ -37,17 +37,32 @@ bool all_within(const double* x, size_t n, double low, double high) {
   return signs >> 63 == 0;
 }
 
+// |x| as an integer, which compares as |x| does, and is larger still for NaN.
+ECLOSED_INLINE std::int64_t size_bits(double x) { return bit_cast<std::int64_t>(std::fabs(x)); }
+
+inline bool has_finite_log_past(double limit, const double* logs, size_t count) {
+  std::int64_t found = 0;
+  for (size_t i = 0; i < count; ++i) {
+    found |= (size_bits(logs[i]) > size_bits(limit)) & (size_bits(logs[i]) < size_bits(infinity));
+  }
+  return found != 0;
+}
+
 // The caller's e-values: `rows` families of `n`, one after another.
 struct Evalues {
   const double* values;
   size_t rows, n;
   bool log;
   NanPolicy nan_policy;
+  bool clips_logs = false;  // whether logs past the range of doubles may be read as its ends
 
   static constexpr size_t block = 512;  // values that are checked together, and stay in cache
 
   // Throws for the first bad value, if there is one.
   void check() const {
+    if (log ? all_within<true>(values, rows * n, 0, infinity)
+            : all_within(values, rows * n, 0, infinity))
+      return;
     for (size_t at = 0; at < rows * n; ++at) {
       if (!is_bad(values[at])) continue;
       throw Error(Fault::evalue, "the e-value of hypothesis {column} in family {row} is {value}",
@@ -62,13 +77,42 @@ struct Evalues {
   const T* read_block(const double* given, size_t count, T* buffer) const {
     if constexpr (std::is_same_v<T, double>) {
       if (!log && all_within(given, count, 0, infinity)) return given;
-      if (log && all_within<true>(given, count, 0, exp_range)) {
-        for (size_t i = 0; i < count; ++i) buffer[i] = exp_in_range(given[i]);
+      if (!log) {
+        read_linear(given, count, buffer);
         return buffer;
       }
+      if (all_within<true>(given, count, 0, exp_range)) {
+        exp_each(given, count, buffer);
+        return buffer;
+      }
+      read_logs(given, count, buffer);
+    } else {
+      for (size_t i = 0; i < count; ++i) buffer[i] = read_wide(given[i]);
     }
-    for (size_t i = 0; i < count; ++i) buffer[i] = read_one<T>(given[i]);
     return buffer;
+  }
+
+  // Logs for `WideLanes::from_logs`, in `given` or in `buffer`; or null if any is too large for
+  // that.
+  const double* read_wide_logs(const double* given, size_t count, double* buffer) const {
+    if (all_within<true>(given, count, 0, WideLanes::log_range)) return given;
+    if (has_finite_log_past(WideLanes::log_range, given, count)) return nullptr;
+    replace_missing_logs(given, count, buffer);
+    return buffer;
+  }
+
+  // Makes adjusted logs final. None is above its own log, though exp and log may round upward.
+  void finish_logs(const double* given, double* out, size_t count) const {
+    if (nan_policy == NanPolicy::raise) {
+      for (size_t i = 0; i < count; ++i) out[i] = lesser(double{given[i]}, double{out[i]});
+      return;
+    }
+    const double missing =
+        nan_policy == NanPolicy::omit ? std::numeric_limits<double>::quiet_NaN() : -infinity;
+    for (size_t i = 0; i < count; ++i) {
+      const double own = replace_nan(given[i], -infinity);
+      out[i] = where_bits(is_nan(given[i]), missing, lesser(own, out[i]));
+    }
   }
 
   // The same for any number of values. `buffer` is untouched if it is not returned.
@@ -86,6 +130,7 @@ struct Evalues {
     }
     for (done = 0; done < count; done += block) {
       const T* plain = read_block(given + done, step(), buffer + done);
+      if (log && attempt_failed<T>()) break;
       if (plain != buffer + done) std::copy_n(plain, step(), buffer + done);
       context.tick(block);
     }
@@ -97,7 +142,8 @@ struct Evalues {
     return log ? log_wide(value) : narrow(value);
   }
 
-  // Puts the adjusted values of `given` on the caller's scale. `adjusted` may be `out`.
+  // Puts the adjusted values of `given` on the caller's scale. Doubles are adjusted in `out`
+  // itself, so for them `adjusted` must be `out`.
   template <class T>
   void write(const T* adjusted, const double* given, double* out, size_t count,
              Context& context) const {
@@ -112,39 +158,74 @@ struct Evalues {
     return std::isnan(x) ? nan_policy == NanPolicy::raise : !log && x < 0;
   }
 
+  // The loops below work on bits, so that they have no branches and raise no flag on NaN.
+  static ECLOSED_INLINE bool is_nan(double x) { return size_bits(x) > size_bits(infinity); }
+  static ECLOSED_INLINE double where_bits(bool condition, double a, double b) {
+    const std::uint64_t mask = 0 - static_cast<std::uint64_t>(condition);
+    return bit_cast<double>((bits_of(a) & mask) | (bits_of(b) & ~mask));
+  }
+  static ECLOSED_INLINE double replace_nan(double x, double replacement) {
+    return where_bits(is_nan(x), replacement, x);
+  }
+
   // An omitted hypothesis is read as infinite, so that no least intersection includes it.
-  template <class T>
-  T read_one(double x) const {
+  double missing_value() const { return nan_policy == NanPolicy::omit ? infinity : 0; }
+
+  void read_linear(const double* given, size_t count, double* out) const {
+    const double missing = nan_policy == NanPolicy::raise ? -1 : missing_value();
+    for (size_t i = 0; i < count; ++i) out[i] = replace_nan(given[i], missing) + 0.0;  // not -0
+    if (!all_within(out, count, 0, infinity)) check();
+  }
+
+  void replace_missing_logs(const double* given, size_t count, double* out) const {
+    if (nan_policy == NanPolicy::raise && !all_within<true>(given, count, 0, infinity)) check();
+    const double missing = nan_policy == NanPolicy::omit ? infinity : -infinity;
+    for (size_t i = 0; i < count; ++i) out[i] = replace_nan(given[i], missing);
+  }
+
+  void read_logs(const double* given, size_t count, double* out) const {
+    replace_missing_logs(given, count, out);
+    if (!clips_logs && has_finite_log_past(exp_range, out, count)) return signal_range_error();
+    transform(out, count, out, [](auto x) {
+      using P = decltype(x);
+      const P low = P{} - exp_range, high = P{} + exp_range,
+              inside = x < low    ? low
+                       : x > high ? high
+                                  : x;
+      const P value = exp_in_range(inside);
+      return x < low ? P{} : x > high ? P{} + infinity : value;
+    });
+  }
+
+  Wide read_wide(double x) const {
     if (is_bad(x)) check();
-    if (std::isnan(x)) return is_omitted(x) ? infinity : 0.0;
-    if (!log) return std::fabs(x);  // not -0
-    if constexpr (std::is_same_v<T, Wide>) {
-      return exp_wide(x);
-    } else {
-      if (std::fabs(x) <= exp_range) return exp_in_range(x);
-      if (std::isfinite(x)) signal_range_error();
-      return x < 0 ? 0.0 : infinity;
-    }
+    if (std::isnan(x)) return missing_value();
+    return log ? exp_wide(x) : Wide(x);
   }
 
   template <class T>
   void write_block(const T* adjusted, const double* given, double* out, size_t count) const {
     if constexpr (std::is_same_v<T, double>) {
-      if (log && nan_policy == NanPolicy::raise &&
-          all_within(adjusted, count, 0x1p-1000, 0x1p1000)) {
-        for (size_t i = 0; i < count; ++i) out[i] = lesser(given[i], log_in_range(adjusted[i]));
-        return;
-      }
-      if (!log && adjusted == out && nan_policy != NanPolicy::omit) return;
+      if (log) take_logs(out, count);
+    } else {
+      for (size_t i = 0; i < count; ++i) out[i] = write_one(adjusted[i]);
     }
-    for (size_t i = 0; i < count; ++i) {
-      const double value = write_one(adjusted[i]);
-      if (std::isnan(given[i])) {
-        out[i] = is_omitted(given[i]) ? given[i] : value;
-      } else {
-        out[i] = log ? lesser(given[i], value) : value;  // exp and log may round upward
-      }
-    }
+    if (log) return finish_logs(given, out, count);
+    if (nan_policy != NanPolicy::omit) return;
+    for (size_t i = 0; i < count; ++i) out[i] = where_bits(is_nan(given[i]), given[i], out[i]);
+  }
+
+  static void take_logs(double* values, size_t count) {
+    if (all_within(values, count, 0x1p-1000, 0x1p1023)) return log_each(values, count, values);
+    transform(values, count, values, [](auto x) {
+      using P = decltype(x);
+      const P zero{}, one = zero + 1.0, infinite = zero + infinity,
+                      smallest = zero + (std::numeric_limits<double>::min)();
+      const P finite = x > zero ? (x < infinite ? x : one) : one;
+      const P found = log_in_range(finite * (finite < smallest ? zero + 0x1p64 : one),
+                                   finite < smallest ? zero - 64.0 : zero);
+      return x > zero ? (x < infinite ? found : infinite) : -infinite;
+    });
   }
 };
 

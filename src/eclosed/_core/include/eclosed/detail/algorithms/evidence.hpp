@@ -27,7 +27,7 @@ class GraphEvidence {
     if (plan.kind == Kind::ring) {
       held_.resize(plan.size);
     } else {
-      sweep_.emplace(layout_, e_, context);
+      sweep_.emplace(layout_, e_, scratch_, context);
     }
   }
 
@@ -39,10 +39,34 @@ class GraphEvidence {
     const auto stopped_at = [&](size_t place) { stopped(layout_.node_at[place]); };
     if (!sweep_) return round_ring(members, stopped_at);
     for (size_t node : members) sweep_->force_stop(layout_.place_of[node]);
-    return sweep_->run(stopped_at);
+    while (const Component* component = sweep_->advance(stopped_at)) solve(*component, stopped_at);
+    return sweep_->take_result();
   }
 
  private:
+  template <class Stopped>
+  void solve(const Component& component, Stopped stopped) {
+    using Reduced = ReducedComponent<T>;
+    bool reaches_target = false;
+    for (size_t j = 0; j < component.size; ++j)
+      reaches_target |= sweep_->payout(component, j, 0) > T(0.0);
+    if (reaches_target) {  // else the walk never has to stop, and pays nothing
+      Scratch scratch(context_.memory);
+      T* numbers = scratch.take<T>(Reduced::numbers_for(component, 1));
+      Reduced reduced(component, e_ + component.first, &layout_.weights[component.first], 1,
+                      numbers, scratch.take<Index>(Reduced::indices_for(component)), context_);
+      for (size_t j = 0; j < component.size; ++j)
+        reduced.set_payout(j, 0, sweep_->payout(component, j, 0));
+      const auto never = [](Index) { return false; };
+      reduced.remove_infinite_evalues(never);
+      reduced.reduce(never);
+      for (Index member : reduced) stopped(component.first + member);
+      sweep_->clear_payouts(component);
+      sweep_->enter(component, reduced, 0, 0);
+    }
+    sweep_->leave(component);
+  }
+
   // No walk passes a member, so the ring is a chain that ends at any one of them.
   template <class Stopped>
   T round_ring(const std::vector<size_t>& members, Stopped stopped) {

@@ -30,7 +30,8 @@ class Frontier {
 
   void erase(size_t place) { words_[place / 64] &= ~bit(place); }
 
-  // Takes out each member up to `highest`, from the top down. `visit` may insert lower places.
+  // Takes out each member up to `highest`, from the top down. `visit` may insert lower places,
+  // and returns false to stop.
   template <class Visit>
   ECLOSED_INLINE void drain(size_t highest, Visit visit) {
     for (size_t group = highest / 4096 + 1; group-- > 0;) {
@@ -39,7 +40,7 @@ class Frontier {
         while (words_[word] != 0) {
           const size_t place = word * 64 + highest_bit(words_[word]);
           erase(place);
-          visit(place);
+          if (!visit(place)) return;
         }
         summary_[group] &= ~bit(word);
       }

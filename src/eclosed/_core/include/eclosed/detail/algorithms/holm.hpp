@@ -14,107 +14,175 @@
 
 namespace eclosed::ECLOSED_ISA {
 
-inline constexpr size_t small_holm_size = 64;
+// Up to this size, sixteen families and their tables fit in cache together.
+inline constexpr size_t medium_holm_size = 2048;
 
-// Equal weights, 0 < n <= small_holm_size: tries every k, in O(n^2) steps with no branch.
-// `sums` is scratch for n values.
-template <class T, class V>
-void holm_small(const V* e, V* out, V* sums, size_t n, T total_weight) {
-  static constexpr auto reciprocals = [] {
-    struct {
-      double of[small_holm_size + 1] = {};
-    } table;
-    for (size_t k = 1; k <= small_holm_size; ++k) table.of[k] = 1 / static_cast<double>(k);
-    return table;
-  }();
-  std::copy_n(e, n, sums);
-  sort_by_network(sums, n);
-  for (size_t k = 1; k + 1 < n; ++k) sums[k] += sums[k - 1];
-  for (size_t i = 0; i < n; ++i) {
-    const V own = e[i];
-    V least = own;
-    for (size_t k = 0; k + 1 < n; ++k) {
-      least = lesser(least, (own + sums[k]) * V(T(reciprocals.of[k + 2])));
+inline double as_double(size_t count) {
+  return static_cast<double>(static_cast<std::int64_t>(count));  // quicker than from unsigned
+}
+
+// The adjusted value is one piecewise-linear function of the e-value. This replaces the sorted
+// e-values by its breakpoints: above the k-th, an e-value is averaged with more than k others. It
+// also sets sums[k] to S_k, for k up to n. V is one number, or lanes.
+template <class V>
+void find_breakpoints(V* sorted, V* sums, size_t n, Context& context) {
+  constexpr size_t run = 64;  // short enough to need no compensation of its own
+  const V zero(0.0), infinite(infinity);
+  Sum<V> sum;
+  V breakpoint = sums[0] = zero;
+  for (size_t first = 0; first < n; first += run) {
+    const V base = sum.value();
+    V part = zero;
+    for (size_t k = first, end = lesser(first + run, n); k < end; ++k) {
+      const V value = sorted[k];
+      part += where_less(value, infinite, value, zero);
+      const V total = sums[k + 1] = base + part;
+      // Rounding must not put the breakpoints out of order.
+      sorted[k] = breakpoint = greater(breakpoint, V(as_double(k + 2)) * value - total);
     }
-    out[i] = least * V(total_weight);
+    sum.add(part);
+    context.tick(run * width<V>);
   }
 }
 
-// Equal weights, in O(n log n). The adjusted value is one piecewise-linear function of the
-// e-value, so only values are sorted, and each result is looked up. The lookups go in the order of
-// the sort's first round, which keeps them in cache.
+template <class V>
+ECLOSED_INLINE V holm_value(const V& own, const V& others, const V& members,
+                            const V& total_weight) {
+  return lesser(own, (own + others) / members) * total_weight;
+}
+
+// Equal weights. Only values are sorted, and each result is looked up. The lookups go in the order
+// of the sort's first pass, which keeps them in cache.
 template <class T>
 void holm_equal(const T* e, T* out, size_t n, T total_weight, Context& context) {
   Scratch scratch(context.memory);
   T* bucketed = scratch.take<T>(n);
-  T* sums = scratch.take<T>(n + 1);  // of the k smallest e-values
-  T* breakpoints = out;  // above breakpoints[k], an e-value is averaged with more than k others
-  RadixPass<T> pass(e, n, RadixPass<T>::take_counts(n, scratch), context);
+  T* sums = scratch.take<T>(n + 1);
+  T* breakpoints = out;
+  RadixPass<T> pass(e, n, RadixPass<T>::take_counts(n, scratch), true, context);
   pass.scatter(bucketed);
   pass.finish(bucketed, breakpoints, sums);
-  const auto finite = static_cast<size_t>(
-      std::lower_bound(breakpoints, breakpoints + n, T(infinity)) - breakpoints);
-
-  const auto members = [](size_t k) {
-    return T(static_cast<double>(static_cast<std::int64_t>(k + 1)));
-  };
-  constexpr size_t run = 64;  // short enough to need no compensation of its own
-  Sum<T> sum;
-  T breakpoint = sums[0] = 0.0;
-  for (size_t first = 0; first < finite; first += run) {
-    const T base = sum.value();
-    T part = 0.0;
-    for (size_t k = first, end = lesser(first + run, finite); k < end; ++k) {
-      const T value = breakpoints[k];
-      part += value;
-      sums[k + 1] = base + part;
-      // Rounding must not put the breakpoints out of order.
-      breakpoints[k] = breakpoint = greater(breakpoint, members(k + 1) * value - sums[k + 1]);
-    }
-    sum.add(part);
-    context.tick(run);
-  }
-  rank_each(bucketed, n, breakpoints, finite, context, [=](size_t i, size_t k) {
-    bucketed[i] = lesser(bucketed[i], (bucketed[i] + sums[k]) / members(k)) * total_weight;
+  find_breakpoints(breakpoints, sums, n, context);
+  rank_each(bucketed, n, pass.buckets(), breakpoints, n, context, [=](size_t i, size_t k) {
+    bucketed[i] = holm_value(bucketed[i], sums[k], T(as_double(k + 1)), total_weight);
   });
   pass.unscatter(bucketed, out);
 }
 
-// Any weights, in O(n log n): e*_i is the t that solves w_i (e_i - t) = sum_j w_j max(t - e_j, 0),
-// times the total weight.
+// The same steps for sixteen families in lanes. prepare(sorted, sums) does what `find_breakpoints`
+// does, and finish(own, others, members) what `holm_value` does. `e` and `out` have room for a
+// whole number of `LaneSearch` groups.
+template <class Prepare, class Finish>
+void sort_and_look_up(Lanes<double>* e, Lanes<double>* out, size_t n, Context& context,
+                      Prepare prepare, Finish finish) {
+  using V = Lanes<double>;
+  constexpr size_t group = LaneSearch::group;
+  Scratch scratch(context.memory);
+  V* breakpoints = scratch.take<V>(LaneSearch::size_for(n));
+  V* sums = scratch.take<V>(n + 1);
+  std::fill(std::copy_n(e, n, breakpoints), breakpoints + LaneSearch::size_for(n), V(infinity));
+  std::fill_n(e + n, (group - n % group) % group, V(0.0));
+  sort_lanes(breakpoints, n);
+  prepare(breakpoints, sums);
+  const LaneSearch search(breakpoints, n);
+  for (size_t first = 0; first < n; first += group) {
+    V ranks[group], others[group];
+    search.find(e + first, sums, ranks, others);
+    for (size_t g = 0; g < group; ++g)
+      out[first + g] = finish(e[first + g], others[g], ranks[g] + 1.0);
+  }
+}
+
+// It gives the same bits as `holm_equal`.
+inline void holm_equal_in_lanes(Lanes<double>* e, Lanes<double>* out, size_t n, double total_weight,
+                                Context& context) {
+  using V = Lanes<double>;
+  const auto prepare = [&](V* sorted, V* sums) { find_breakpoints(sorted, sums, n, context); };
+  sort_and_look_up(e, out, n, context, prepare,
+                   [=](const V& own, const V& others, const V& members) {
+                     return holm_value(own, others, members, V(total_weight));
+                   });
+}
+
+// For logs that are too far apart for doubles, without ever leaving the log scale. Each sum is
+// taken relative to its largest term. A log must be infinite, or far below 2^60 in size.
+inline void holm_logs_in_lanes(Lanes<double>* logs, Lanes<double>* out, size_t n,
+                               double total_weight, Context& context) {
+  using V = Lanes<double>;
+  const V top(0x1p60), bottom(-0x1p60);  // they stand in for the infinities
+  const auto exp_of = [](const V& x) {
+    return V::zip(greater(x, V(-exp_range)), x, [](auto part, auto) { return exp_in_range(part); });
+  };
+  const auto log_of = [](const V& x) {
+    return V::zip(x, x, [](auto part, auto) { return log_in_range(part); });
+  };
+  for (size_t j = 0; j < n; ++j) logs[j] = lesser(greater(logs[j], bottom), top);
+  const auto prepare = [&](V* sorted, V* sums) {
+    V previous = sums[0] = bottom, breakpoint = bottom, relative_sum = 0.0;
+    for (size_t k = 0; k < n; ++k) {
+      const V own = sorted[k];
+      relative_sum = relative_sum * exp_of(previous - own) + 1.0;
+      sums[k + 1] = (previous = own) + log_of(relative_sum);
+      sorted[k] = breakpoint = greater(breakpoint, own + log_of(as_double(k + 2) - relative_sum));
+    }
+  };
+  const V log_weight(log_wide(total_weight));
+  sort_and_look_up(
+      logs, out, n, context, prepare, [&](const V& own, const V& others, const V& members) {
+        const V found =
+            own + (log_of(lesser((1.0 + exp_of(others - own)) / members, V(1.0))) + log_weight);
+        return where_less(own, top, where_less(bottom, own, found, V(-infinity)), V(infinity));
+      });
+}
+
+// Any weights: e*_i is the total weight times the t that solves
+//
+//   w_i (e_i - t) = D(t),    where D(t) = sum_j w_j max(t - e_j, 0) is the deficit below t.
 template <class T>
 void holm_weighted(const T* e, T* out, const Network& network, Context& context) {
   const std::vector<double>& w = network.weights;
   const size_t n = w.size();
   Scratch scratch(context.memory);
-  // Sorted e-values, first with their weights and then with the right-hand side at t = e_j.
-  auto* steps = scratch.take<Keyed<T, T>>(n);
-  // The sums of w e and of w over the steps before each.
-  auto* sums = scratch.take<Keyed<T, T>>(n + 1);
+  // First the sorted e-values with their weights, and then with the sum of w e before each.
+  auto* steps = scratch.take<Keyed<T, T>>(n + 1);
+  auto* spare = scratch.take<Keyed<T, T>>(n + 1);
   size_t count = 0;
   context.each(n, [&](size_t j) {
     if (w[j] > 0 && e[j] < T(infinity)) steps[count++] = {e[j], w[j]};
+    out[j] = w[j] > 0 ? w[j] * e[j] : T(0.0);
   });
-  sort(steps, sums, count, context);
+  sort(steps, spare, count, context);
 
-  Sum<T> weighted, mass, shortfall;
-  sums[0] = {0.0, 0.0};
-  context.each(count, [&](size_t k) {
+  T* const deficits = reinterpret_cast<T*>(spare);  // D at each step
+  T* const masses = deficits + n + 1;               // the sum of w before it
+  Sum<T> weighted, mass, deficit;
+  steps[count] = {count > 0 ? steps[count - 1].key : T(0.0), 0.0};
+  context.each(count + 1, [&](size_t k) {
     const auto [value, weight] = steps[k];
-    if (k > 0) shortfall.add(mass.value() * (value - steps[k - 1].key));
-    steps[k].payload = shortfall.value();
+    if (k > 0) deficit.add(mass.value() * (value - steps[k - 1].key));
+    deficits[k] = k > 0 ? greater(deficits[k - 1], deficit.value()) : T(0.0);
+    steps[k].payload = weighted.value();
+    masses[k] = mass.value();
     weighted.add(weight * value);
     mass.add(weight);
-    sums[k + 1] = {weighted.value(), mass.value()};
   });
-  const auto joins = [&](size_t i, size_t k) {
-    return steps[k].payload < w[i] * (e[i] - steps[k].key);
-  };
-  const auto found = [&](size_t i, size_t k) {
-    const T mean = w[i] > 0 ? (w[i] * e[i] + sums[k].key) / (w[i] + sums[k].payload) : T(0.0);
+
+  // No step whose deficit reaches w_i e_i joins, and the last that does is seldom far below those.
+  Index* bounds = scratch.take<Index>(n);
+  rank_each(out, n, Buckets::of_everything(), deficits, count, context,
+            [=](size_t i, size_t k) { bounds[i] = static_cast<Index>(k); });
+  context.each(n, [&](size_t i) {
+    const size_t ahead = greater(size_t{bounds[lesser(i + 12, n - 1)]}, size_t{2}) - 2;
+    ECLOSED_PREFETCH(steps + lesser(ahead, count));
+    ECLOSED_PREFETCH(steps + lesser(ahead + 2, count));
+    ECLOSED_PREFETCH(deficits + lesser(ahead, count));
+    ECLOSED_PREFETCH(masses + lesser(ahead + 1, count));
+    if (w[i] == 0) return;
+    const size_t k = search_downward(
+        bounds[i], [&](size_t at) { return deficits[at] < w[i] * (e[i] - steps[at].key); });
+    const T mean = (out[i] + steps[k].payload) / (w[i] + masses[k]);
     out[i] = lesser(e[i], mean) * network.total_weight;
-  };
-  search_each(n, count, joins, found, context);
+  });
 }
 
 }  // namespace eclosed::ECLOSED_ISA

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "../graph/plan.hpp"
+#include "../numbers/transpose.hpp"
 #include "evalues.hpp"
 
 namespace eclosed::ECLOSED_ISA {
@@ -23,9 +24,45 @@ class HolmRule {
         weightless_(plan.network.total_weight == 0),
         cutoff_(weightless_ ? threshold : threshold / plan.network.total_weight),
         buffer_(scratch_.take<T>(2 * block)),
-        peaks_(scratch_.take<T>(evalues.n / block + 1)) {}
+        peaks_(scratch_.take<T>(evalues.n / block + 1)) {
+    // Past exp(+-700), an e-value then decides everything just as 0 or infinity would.
+    evalues_.clips_logs = cutoff_ < T(1e100) && plan.least_weight > 1e-100;
+  }
 
-  void decide(const double* given, unsigned char* out) {
+  void decide(const double* given, size_t rows, unsigned char* out) {
+    const size_t n = evalues_.n;
+    size_t row = 0;
+    if constexpr (std::is_same_v<T, double>) {
+      for (; n < lane_count && !weightless_ && row + lane_count <= rows; row += lane_count) {
+        decide_in_lanes(given + row * n, out + row * n);
+      }
+    }
+    for (; row < rows; ++row) decide_one(given + row * n, out + row * n);
+  }
+
+ private:
+  static constexpr size_t block = Evalues::block;
+
+  // Sixteen families that are each too short to fill the lanes. The sums are in the same order.
+  void decide_in_lanes(const double* given, unsigned char* out) {
+    using V = Lanes<double>;
+    const size_t n = evalues_.n;
+    V columns[lane_count], deficit = 0.0;
+    gather_rows(evalues_.read_block(given, lane_count * n, buffer_), lane_count, n, columns);
+    for (size_t j = 0; j < n; ++j) {
+      const V gap = cutoff_ - lesser(columns[j], V(cutoff_));
+      deficit += weights_ ? weights_[j] * gap : gap;
+    }
+    for (size_t j = 0; j < n; ++j) {
+      const double weight = weights_ ? weights_[j] : 1;
+      columns[j] = weight > 0 ? weight * (columns[j] - cutoff_) - deficit : V(-1.0);
+    }
+    double margins[lane_count * lane_count];
+    scatter_rows(columns, lane_count, n, margins);
+    for (size_t i = 0; i < lane_count * n; ++i) out[i] = margins[i] >= 0;
+  }
+
+  void decide_one(const double* given, unsigned char* out) {
     const size_t n = evalues_.n;
     Sum<T> sum;
     const T* e = nullptr;
@@ -48,9 +85,6 @@ class HolmRule {
       context_.tick(count);
     }
   }
-
- private:
-  static constexpr size_t block = Evalues::block;
 
   T block_deficit(const T* e, size_t start, size_t count) const {
     const auto gap = [cutoff = cutoff_](const auto& x, const auto&) {
@@ -80,7 +114,7 @@ class HolmRule {
     }
   }
 
-  const Evalues& evalues_;
+  Evalues evalues_;
   Context& context_;
   Scratch scratch_;
   const double* weights_;  // null if they are equal

@@ -6,8 +6,7 @@
 #pragma once
 
 #include "../sorting/radix_sort.hpp"
-#include "evalues.hpp"
-#include "removal.hpp"
+#include "method.hpp"
 
 namespace eclosed::ECLOSED_ISA {
 
@@ -67,15 +66,67 @@ void graph_pvalues(const Plan& plan, Removal<T>& graph, std::vector<Keyed<T, Ind
   }
 }
 
-inline void adjust_pvalues_batch(const Plan& plan, const double* p, size_t rows,
-                                 NanPolicy nan_policy, double* out, Context& context) {
-  const size_t n = plan.size;
-  const bool omit = nan_policy == NanPolicy::omit;
+// On a small graph, by the closure that the procedure is a shortcut for: the adjusted p-value is
+// the largest, over the intersections I that contain it, of the least p_j / w_j(I). An omitted
+// p-value is read as 0, which leaves out every intersection in which it has weight.
+template <class V>
+void pvalues_by_enumeration(const Plan& plan, const double* reciprocals, const V* p, V* out) {
+  const SparseRows &terms = plan.intersections.terms, &members = plan.intersections.members;
+  std::fill_n(out, plan.size, V(0.0));
+  for (size_t entry = 0, count = plan.intersections.size(); entry < count; ++entry) {
+    V least(1.0);
+    for (size_t at = terms.start[entry], end = terms.start[entry + 1]; at < end; ++at) {
+      least = lesser(least, p[terms.node[at]] * V(reciprocals[at]));
+    }
+    for (size_t at = members.start[entry], end = members.start[entry + 1]; at < end; ++at) {
+      out[members.node[at]] = greater(out[members.node[at]], least);
+    }
+  }
+}
+
+inline void small_graph_pvalues(const Plan& plan, const double* p, size_t rows, bool omit,
+                                double* out, Context& context) {
+  const FlagScope flags;
+  const size_t n = plan.size, step = 16 * lane_count;
+  const std::vector<double>& weights = plan.intersections.terms.weight;
+  Scratch scratch(context.memory);
+  double* reciprocals = scratch.take<double>(weights.size());
+  double* plain = scratch.take<double>(step * n);
+  for (size_t at = 0; at < weights.size(); ++at) reciprocals[at] = 1 / weights[at];
+  for (size_t first = 0; first < rows; first += step, p += step * n, out += step * n) {
+    const size_t count = lesser(step, rows - first);
+    const bool complete = all_within(p, count * n, 0, 1);
+    for (size_t i = 0; !complete && i < count * n; ++i)
+      plain[i] = std::isnan(p[i]) ? !omit : std::fabs(p[i]);
+    for_each_lane_block(complete ? p : plain, out, count, n, context,
+                        [&](const auto* columns, auto* results) {
+                          pvalues_by_enumeration(plan, reciprocals, columns, results);
+                        });
+    for (size_t i = 0; !complete && omit && i < count * n; ++i)
+      out[i] = std::isnan(p[i]) ? p[i] : out[i];
+  }
+}
+
+// Throws for the first of `rows` families of n that has a bad p-value, if there is one.
+inline void check_pvalues(const double* p, size_t rows, size_t n, NanPolicy nan_policy,
+                          Context& context) {
+  if (all_within(p, rows * n, 0, 1)) return;
   context.each(rows * n, [&](size_t at) {
     if (std::isnan(p[at]) ? nan_policy != NanPolicy::raise : 0 <= p[at] && p[at] <= 1) return;
     throw Error(Fault::pvalue, "the p-value of hypothesis {column} in family {row} is {value}",
                 p[at], at / n, at % n);
   });
+}
+
+// `out` must not overlap `p`.
+inline void adjust_pvalues_batch(const Plan& plan, const double* p, size_t rows,
+                                 NanPolicy nan_policy, double* out, Context& context) {
+  const size_t n = plan.size;
+  const bool omit = nan_policy == NanPolicy::omit;
+  check_pvalues(p, rows, n, nan_policy, context);
+  if (plan.shortcuts && !plan.intersections.empty()) {
+    return small_graph_pvalues(plan, p, rows, omit, out, context);
+  }
   const size_t step = 4096 / (n + 1) + 1;
   for (size_t first = 0; n > 0 && first < rows; first += step) {
     with_enough_range([&](auto zero) {

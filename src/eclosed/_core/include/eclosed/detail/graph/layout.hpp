@@ -17,6 +17,7 @@ struct Component {
   SparseRows inner;            // the edges between members
   std::vector<double> exit;    // the share of each member's weight that leaks or leaves
   std::vector<Index> entries;  // the members that have a parent outside
+  bool has_children = false;   // whether any edge leaves it
 };
 
 // The order is depth-first. So a chain or a ring is in its natural order, a forest is in preorder,
@@ -87,7 +88,7 @@ struct Layout {
         place_of[open[bottom + i]] = unplaced + i;
       }
       open.resize(bottom);
-      if (size > 1) components.push_back({unplaced, size, {}, {}, {}});
+      if (size > 1) components.push_back({unplaced, size, {}, {}, {}, false});
     };
     const auto search = [&](Index root) {
       if (height[root] == no_index) enter(root);
@@ -191,6 +192,7 @@ struct Layout {
           component.inner.add(to - component.first, edges.weight[at]);
         } else {
           exit.add(edges.weight[at]);
+          component.has_children = true;
         }
       }
       component.inner.end_row();

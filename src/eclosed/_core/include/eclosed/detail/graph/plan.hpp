@@ -3,6 +3,7 @@
 
 #include <functional>
 
+#include "intersections.hpp"
 #include "schedule.hpp"
 
 namespace eclosed::ECLOSED_ISA {
@@ -32,14 +33,16 @@ struct Path {
 struct Plan {
   size_t size = 0;
   Kind kind = Kind::holm;
-  Network network;            // for Holm, no edges; and no weights if each is 1 / size
-  bool equal_weights = true;  // Holm only
-  Layout layout;              // all but Holm
-  Path path;                  // chains and rings
-  SweepSchedule schedule;     // small graphs without cycles
-  std::vector<Index> depth;   // forests, by place
-  size_t height = 0;          // the greatest of those
-  bool shortcuts = true;      // whether small graphs take the quadratic, branch-free algorithms
+  Network network;              // for Holm, no edges; and no weights if each is 1 / size
+  double least_weight = 1;      // Holm only: of the positive weights, unless they are equal
+  bool equal_weights = true;    // Holm only
+  Layout layout;                // all but Holm
+  Path path;                    // chains and rings
+  SweepSchedule schedule;       // small graphs without cycles
+  Intersections intersections;  // small graphs with cycles, and the smallest of any kind but Holm
+  std::vector<Index> depth;     // forests, by place
+  size_t height = 0;            // the greatest of those
+  bool shortcuts = true;        // whether small graphs take the quadratic, branch-free algorithms
 
   // Holm's graph. Null weights are equal ones, and need no memory.
   explicit Plan(size_t n = 0, const double* weights = nullptr) : size(n) {
@@ -66,8 +69,14 @@ struct Plan {
       path = Path(layout.weights, kind == Kind::ring ? 2 : 1);
     if (kind == Kind::forest) measure_depths();
     if (kind == Kind::cyclic) check_components();
-    if (layout.components.empty() && size <= SweepSchedule::largest_graph)
-      schedule = SweepSchedule(layout);
+    if ((kind == Kind::forest || kind == Kind::dag) && size <= SweepSchedule::largest_graph) {
+      // Past these lengths, the methods that take one family at a time are about as quick.
+      schedule = SweepSchedule(layout, kind == Kind::forest ? 32 * size : size_t{1} << 16);
+    }
+    // Without cycles, only the classical procedure gains from the list.
+    if (size <= (kind == Kind::cyclic ? Intersections::largest_graph : 8)) {
+      intersections = Intersections(network, layout, context);
+    }
   }
 
   // Makes a small graph use the algorithms for large, sparse ones, so that tests can compare those
@@ -81,6 +90,9 @@ struct Plan {
   void note_equal_weights() {
     auto& w = network.weights;
     equal_weights = std::adjacent_find(w.begin(), w.end(), std::not_equal_to<>()) == w.end();
+    for (double weight : w) {
+      if (weight > 0 && !equal_weights) least_weight = lesser(least_weight, weight);
+    }
     if (equal_weights && network.total_weight == 1) w = std::vector<double>();
   }
 

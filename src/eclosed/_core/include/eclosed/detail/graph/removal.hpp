@@ -8,7 +8,7 @@
 
 #include <functional>
 
-#include "../graph/plan.hpp"
+#include "network.hpp"
 
 namespace eclosed::ECLOSED_ISA {
 
@@ -56,6 +56,14 @@ class Removal {
       weights[edges_[at].node] += weight * edges_[at].share;
       gained(edges_[at].node);
     }
+  }
+
+  // Puts back the node that was removed last, given the weights from before that.
+  void undo_removal(const std::vector<T>& earlier_weights) {
+    weights = earlier_weights;
+    turn_[removed_.back().node] = no_index;
+    edges_.resize(removed_.back().begin);
+    removed_.pop_back();
   }
 
   // Appends the edges from j to the other remaining nodes, and returns its leak.
@@ -122,28 +130,5 @@ class Removal {
   std::vector<unsigned char> queued_;
   std::vector<Index> reached_, pending_;  // remaining nodes, and a heap of turns
 };
-
-// The weights once only the `kept` nodes are left and, if `edges` is given, their rows in the old
-// numbering. Removing parents before children creates no new edges outside the cycles.
-inline void restrict_to(const Plan& plan, const unsigned char* kept, double* weights,
-                        SparseRows* edges, Context& context) {
-  with_enough_range([&](auto zero) {
-    using T = decltype(zero);
-    Removal<T> graph(plan.network, context);
-    for (Index j : plan.layout.node_at) {
-      if (!kept[j]) graph.remove(j, [](Index) {});
-    }
-    for (size_t j = 0; j < plan.size; ++j) weights[j] = narrow(graph.weights[j]);
-    if (!edges) return;
-    *edges = {};
-    std::vector<typename Removal<T>::Edge> row;
-    for (Index j = 0; j < plan.size; ++j, row.clear()) {
-      if (kept[j]) graph.current_row(j, row);
-      if (edges->node.size() + row.size() > max_graph_size) throw std::bad_alloc();
-      for (const auto& edge : row) edges->add(edge.node, narrow(edge.share));
-      edges->end_row();
-    }
-  });
-}
 
 }  // namespace eclosed::ECLOSED_ISA

@@ -58,6 +58,7 @@ void insertion_sort(const Item* from, Item* to, size_t n, Context& context) {
 }
 
 // Divides the radixes from `low` to `high` into at most `most` equal runs; `most` is at least 2.
+// A radix outside that range counts as its nearer end.
 struct Buckets {
   std::int64_t low, high;
   int shift = 0;
@@ -67,8 +68,14 @@ struct Buckets {
       if (offset(high) >> (shift + step - 1) >= most) shift += step;
     }
   }
+  static Buckets of_everything() {
+    return {(std::numeric_limits<std::int64_t>::min)(), (std::numeric_limits<std::int64_t>::max)(),
+            2};
+  }
+
   ECLOSED_INLINE std::uint64_t offset(std::int64_t key) const {
-    return static_cast<std::uint64_t>(key - low);
+    return static_cast<std::uint64_t>(lesser(greater(key, low), high)) -
+           static_cast<std::uint64_t>(low);
   }
   ECLOSED_INLINE size_t of(std::int64_t key) const {
     return static_cast<size_t>(offset(key) >> shift);
@@ -80,9 +87,10 @@ struct Buckets {
 template <class Item>
 class RadixPass {
  public:
-  // At least one item. `next` comes from `take_counts`.
-  RadixPass(const Item* items, size_t n, size_t* next, Context& context)
-      : items_(items), n_(n), next_(next), context_(context), buckets_(measure()) {
+  // At least one item. `next` comes from `take_counts`. The first pass of a sort may set its range
+  // from a sample, so that a few extreme values cannot crowd the rest into one bucket.
+  RadixPass(const Item* items, size_t n, size_t* next, bool is_first, Context& context)
+      : items_(items), n_(n), next_(next), context_(context), buckets_(measure(is_first)) {
     std::fill_n(next, buckets_.count(), size_t{0});
     context.each(
         n, [items, next, buckets = buckets_](size_t i) { ++next[buckets.of(radix(items[i]))]; });
@@ -95,9 +103,11 @@ class RadixPass {
   }
 
   static size_t* take_counts(size_t n, Scratch& scratch) {
-    constexpr size_t most_passes = 17;  // each settles at least 4 of the 64 bits
+    constexpr size_t most_passes = 18;  // all but the first settle at least 4 of the 64 bits
     return scratch.take<size_t>(most_passes * (std::min)(2 * n, most_counts));
   }
+
+  const Buckets& buckets() const { return buckets_; }
 
   // Call once. Items keep their order within a bucket.
   void scatter(Item* bucketed) {
@@ -125,7 +135,7 @@ class RadixPass {
     for (size_t b = 0, start = 0; b < count; start = next_[b++]) {
       // Where it is free, every bucket uses the front of `spare`, which then stays in cache.
       sort(bucketed + start, to + start, spare == bucketed ? spare + start : spare,
-           next_[b] - start, next_ + count, context_);
+           next_[b] - start, next_ + count, false, context_);
     }
   }
 
@@ -139,11 +149,11 @@ class RadixPass {
         });
   }
 
-  static void sort(const Item* from, Item* to, Item* spare, size_t n, size_t* next,
+  static void sort(const Item* from, Item* to, Item* spare, size_t n, size_t* next, bool is_first,
                    Context& context) {
     if (n <= few_items || std::is_sorted(from, from + n))
       return insertion_sort(from, to, n, context);
-    RadixPass pass(from, n, next, context);
+    RadixPass pass(from, n, next, is_first, context);
     Item* bucketed = from == to ? spare : to;
     pass.scatter(bucketed);
     pass.finish(bucketed, to, spare);
@@ -157,7 +167,15 @@ class RadixPass {
     return (std::min)(2 * n, n > 16384 ? size_t{2048} : most_counts);
   }
 
-  Buckets measure() const {
+  Buckets measure(bool may_sample) const {
+    constexpr size_t sample_size = 512;
+    if (may_sample && n_ > 64 * sample_size) {
+      std::int64_t sample[sample_size];
+      for (size_t i = 0; i < sample_size; ++i) sample[i] = radix(items_[i * (n_ / sample_size)]);
+      std::sort(sample, sample + sample_size);
+      if (sample[1] < sample[sample_size - 2])
+        return {sample[1], sample[sample_size - 2], most_buckets(n_)};
+    }
     std::int64_t low = radix(items_[0]), high = low;
     context_.each(n_, [items = items_, &low, &high](size_t i) {
       low = lesser(low, radix(items[i]));
@@ -178,7 +196,8 @@ class RadixPass {
 template <class Item>
 void sort(Item* items, Item* spare, size_t n, Context& context) {
   Scratch scratch(context.memory);
-  RadixPass<Item>::sort(items, items, spare, n, RadixPass<Item>::take_counts(n, scratch), context);
+  RadixPass<Item>::sort(items, items, spare, n, RadixPass<Item>::take_counts(n, scratch), true,
+                        context);
 }
 
 }  // namespace eclosed::ECLOSED_ISA
