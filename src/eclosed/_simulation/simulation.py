@@ -42,7 +42,7 @@ class Simulation(Tabular):
         for j, times in enumerate(_times.T):
             power[:, j] = share_by_step(times)
             if _null[j]:
-                np.minimum(first_error, times, out=first_error, where=times > 0)
+                np.minimum(first_error, np.where(times > 0, times, _steps + 1), out=first_error)
         fwer = share_by_step(first_error)
 
         self.stopping_times: Integers = frozen(_times)

@@ -18,7 +18,7 @@ from .._util.options import as_alpha, as_choice, as_count, as_flag, as_real
 from .._util.types import Bools, Floats, Integers
 from .simulation import Simulation
 
-_CHUNK_VALUES = 2**18
+_CHUNK_VALUES = 2**15
 # Logs are clipped to this range, in which the core is quickest. That changes a
 # decision only through a weight or an alpha below 1e-60.
 _LOG_RANGE = 300.0
@@ -98,21 +98,31 @@ def simulate(
     with progress_bar(progress, trials, "trials") as report:
         for first in range(0, trials, group):
             found = times[first : first + group]
-            logs = peaks = np.zeros((len(found), 1, n))
+            latest = peaks = np.zeros((len(found), 1, n))
             for start in range(0, steps, span):
-                z = mix(generator.standard_normal((len(found), min(span, steps - start), n)))
-                logs = logs[:, -1:] + np.cumsum(bets * (z + (means - bets / 2)), axis=1)
+                logs = mix(generator.standard_normal((len(found), min(span, steps - start), n)))
+                logs += means - bets / 2
+                logs *= bets
+                logs[:, :1] += latest
+                if logs.shape[1] > 1:
+                    np.cumsum(logs, axis=1, out=logs)
+                latest = logs[:, -1:].copy()
                 if method != "e":
-                    peaks = np.maximum(np.maximum.accumulate(logs, axis=1), peaks[:, -1:])
-                evidence = np.clip(logs if method == "e" else peaks, -_LOG_RANGE, _LOG_RANGE)
-                _note_first(found, decide(evidence), start)
+                    logs = np.maximum(np.maximum.accumulate(logs, axis=1), peaks)
+                    peaks = logs[:, -1:].copy()
+                _note_first(found, decide(np.clip(logs, -_LOG_RANGE, _LOG_RANGE, out=logs)), start)
             report(first + len(found))
     return Simulation(times, steps, np.sign(means) != np.sign(bets), names, alpha)
 
 
 def _note_first(times: Integers, rejected: Bools, start: int) -> None:
-    fresh = (times == 0) & rejected.any(axis=1)
-    times[fresh] = start + 1 + rejected.argmax(axis=1)[fresh]
+    """`rejected` is shaped (trials, steps, n), for the steps after `start`."""
+    if rejected.shape[1] == 1:  # NumPy is slow to reduce over an axis of length 1
+        first = rejected[:, 0] * (start + 1)
+    else:
+        first = rejected.any(axis=1) * (start + 1 + rejected.argmax(axis=1))
+    first *= times == 0
+    times += first
 
 
 def _decider(method: str, graph: Graph, alpha: float) -> Callable[[Floats], Any]:
