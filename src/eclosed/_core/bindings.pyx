@@ -225,6 +225,7 @@ cdef class Plan:
 
 include "columns.pxi"
 include "monitoring.pxi"
+include "ragged.pxi"
 
 
 cdef object find_plan = None

@@ -6,6 +6,7 @@
 #include <eclosed/detail/algorithms/pvalues.hpp>
 #include <eclosed/detail/algorithms/restriction.hpp>
 #include <eclosed/detail/monitoring.hpp>
+#include <eclosed/detail/ragged.hpp>
 #include <eclosed/detail/sorting/grouping.hpp>
 #include <eclosed/eclosed.hpp>
 

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -140,7 +141,7 @@ def _from_pandas(data: Any, argument: str, axis: Any) -> Contents:
 
     def rebuild(result: Any) -> Any:
         if data.ndim == 1:
-            return pandas.Series(result, index=data.index, name=data.name, copy=False)
+            return like_column(data, result)
         return pandas.DataFrame(result, index=data.index, columns=data.columns, copy=False)
 
     values = _pandas_numbers(data, locator(argument, data.axes[axis], axis))
@@ -167,7 +168,7 @@ def _from_polars_series(data: Any, argument: str, names: Names | None, axis: Any
     values = _numbers(data, argument, names, axis)
     axis = as_axis(axis, values.ndim, argument)
     axes = _unlabelled(values.ndim)
-    return Contents(values, axis, axes, lambda result: polars.Series(data.name, result))
+    return Contents(values, axis, axes, partial(like_column, data))
 
 
 def _from_polars_frame(data: Any, argument: str, axis: Any) -> Contents:
@@ -210,11 +211,25 @@ def _from_xarray(data: Any, argument: str, names: Names | None, axis: Any) -> Co
     axis = as_axis(axis, data.ndim, argument)
     axes = tuple(_xarray_axis(data, dimension) for dimension in data.dims)
 
-    def rebuild(result: Any) -> Any:
-        array = data.copy(deep=False, data=result)
-        array.encoding = {}
-        array.attrs = {k: v for k, v in data.attrs.items() if k not in _STORAGE_ATTRIBUTES}
-        return array
-
     shown = axes[axis].keys if axes[axis].named else names
-    return Contents(_numbers(data.data, argument, shown, axis), axis, axes, rebuild)
+    values = _numbers(data.data, argument, shown, axis)
+    return Contents(values, axis, axes, partial(_like_data_array, data))
+
+
+def _like_data_array(data: Any, result: Any) -> Any:
+    array = data.copy(deep=False, data=result)
+    array.encoding = {}
+    array.attrs = {k: v for k, v in data.attrs.items() if k not in _STORAGE_ATTRIBUTES}
+    return array
+
+
+def like_column(column: Any, result: Any) -> Any:
+    """A result with one entry for each row, in the same kind of container as `column`."""
+    if is_a(column, "pyarrow", "Array", "ChunkedArray"):
+        arrow = sys.modules["pyarrow"]
+        return arrow.chunked_array([result]) if hasattr(column, "chunks") else arrow.array(result)
+    if is_a(column, "pandas", "Series"):
+        return sys.modules["pandas"].Series(result, column.index, name=column.name, copy=False)
+    if is_a(column, "polars", "Series"):
+        return sys.modules["polars"].Series(column.name, result)
+    return _like_data_array(column, result) if is_a(column, "xarray", "DataArray") else result

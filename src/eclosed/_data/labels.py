@@ -95,7 +95,7 @@ def _refuse_misplaced_names(contents: Contents, names: Names, argument: str) -> 
     for axis, where, keys in contents.unused_labels():
         if len(keys) != len(names) or len(names) == 0:
             continue
-        found = [_find(names, label) for label in label_names(keys)]
+        found = [names.find_loosely(label) for label in label_names(keys)]
         if sorted(found) != list(range(len(names))):
             continue
         if axis != contents.axis:
@@ -109,11 +109,6 @@ def _refuse_misplaced_names(contents: Contents, names: Names, argument: str) -> 
                 f"{argument} has the graph's names in its {where}, in another order than the "
                 "graph's; make them the only labels of that axis, so that they are matched"
             )
-
-
-def _find(names: Names, label: str) -> int:
-    near = names.find_nearly(label)
-    return names.find(label) if near is None else near
 
 
 def _mismatch(

@@ -151,6 +151,11 @@ class Names:
         near = _NEARLY_DEFAULT_NAME.fullmatch(unicodedata.normalize("NFKC", label).casefold())
         return None if near is None or self.given is not None else self.find(f"H{near[1]}")
 
+    def find_loosely(self, label: str) -> int:
+        """As `find`, but a retyped default name is found too."""
+        near = None if self.given is not None else self.find_nearly(label)
+        return self.find(label) if near is None else near
+
     def position(self, hypothesis: Any, argument: str) -> int:
         """Where a hypothesis stands, given its position as an integer, or else its label."""
         hypothesis = _bare(hypothesis)

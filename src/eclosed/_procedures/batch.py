@@ -19,7 +19,21 @@ from .._util.optional import is_a, is_lazy
 from .._util.types import FLOAT, Floats, Integers, packed
 
 # Fills a flat output from the flat values of whole families.
-Kernel: TypeAlias = Callable[["bindings.Plan", Floats, NDArray[Any]], None]
+Kernel: TypeAlias = Callable[["bindings.Verbs", Floats, NDArray[Any]], None]
+
+NAN_REMEDY = (
+    'pass nan_policy="zero" to keep it with no evidence, which is always valid, or '
+    'nan_policy="omit" to drop it, which is valid only if being missing has nothing to do with the '
+    "evidence"
+)
+
+
+def bad_value_message(entry: str, value: float, argument: str) -> str:
+    if np.isnan(value):
+        return f"{entry} is NaN; {NAN_REMEDY}"
+    if argument.endswith("pvalues"):
+        return f"{entry} is {value!r}; a p-value must be between 0 and 1"
+    return f"{entry} is {value!r}; an e-value cannot be negative (for logs, use log=True)"
 
 
 def check_graph(graph: Any) -> None:
@@ -27,13 +41,46 @@ def check_graph(graph: Any) -> None:
         raise TypeError(f"graph is {show(graph)}; it must be an eclosed.Graph, or None for e-Holm")
 
 
-def unpack_families(data: Any, graph: Any, axis: Any, argument: str) -> Contents:
-    """The contents of a verb's first argument."""
-    check_graph(graph)
-    contents = unpack(data, argument, None if graph is None else structure_of(graph).names, axis)
-    if graph is None and axis == -1:
-        _warn_if_family_is_a_column(data, contents, argument)
-    return contents
+@dataclass(frozen=True)
+class Families:
+    """A verb's first argument, as families along one axis. `Grouped` has the same interface."""
+
+    contents: Contents
+    batch: "Batch"
+
+    @classmethod
+    def read(cls, data: Any, graph: Any, axis: Any, argument: str) -> "Families":
+        check_graph(graph)
+        contents = unpack(
+            data, argument, None if graph is None else structure_of(graph).names, axis
+        )
+        if graph is None and axis == -1:
+            _warn_if_family_is_a_column(data, contents, argument)
+        return cls(contents, Batch.of(contents, graph, argument))
+
+    @property
+    def values(self) -> Any:
+        return self.contents.values
+
+    @property
+    def size(self) -> int:
+        """The number of values that the core will count as it makes progress."""
+        return int(self.values.size)
+
+    def run(self, kernel: Kernel, dtype: type, out: Any = None) -> Any:
+        """The kernel's output, as an array that lines up with the values."""
+        return self.batch.run(self.values, kernel, dtype, out)
+
+    def draw_for_each_family(self, rng: np.random.Generator) -> Any:
+        """Uniform in [0, 1). Even for Dask they are drawn now, so computing twice is safe."""
+        shape = [1 if i == self.batch.axis else size for i, size in enumerate(self.values.shape)]
+        if np.isnan(shape).any():
+            raise ValueError("randomize needs known chunk sizes; call compute_chunk_sizes() first")
+        return rng.random(shape)
+
+    def rebuild(self, result: Any) -> Any:
+        """That array, in the caller's kind of container."""
+        return self.contents.rebuild(result)
 
 
 def _warn_if_family_is_a_column(data: Any, contents: Contents, argument: str) -> None:
@@ -112,17 +159,7 @@ class Batch:
         index = [int(i) for i in np.unravel_index(fault.row, shape[:-1])]
         index.insert(self.axis, column)
         entry = locator(self.argument, self.names, self.axis)(tuple(index))
-        if np.isnan(fault.number):
-            return (
-                f'{entry} is NaN; pass nan_policy="zero" to keep it with no evidence, which is '
-                'always valid, or nan_policy="omit" to drop it, which is valid only if being '
-                "missing has nothing to do with the evidence"
-            )
-        if fault.cause == Cause.pvalue:
-            return f"{entry} is {fault.number!r}; a p-value must be between 0 and 1"
-        return (
-            f"{entry} is {fault.number!r}; an e-value cannot be negative (for logs, use log=True)"
-        )
+        return bad_value_message(entry, fault.number, self.argument)
 
     def _run_lazily(self, values: Any, kernel: Kernel, dtype: type) -> Any:
         if values.dtype.kind not in "fiubO":

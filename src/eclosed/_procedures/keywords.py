@@ -1,6 +1,6 @@
 """The types of the verbs' keyword arguments, which their overloads share."""
 
-from typing import Literal, TypeAlias, TypedDict
+from typing import Any, Literal, TypeAlias, TypedDict
 
 import numpy as np
 
@@ -12,6 +12,8 @@ NanPolicy: TypeAlias = Literal["raise", "omit", "zero"]
 class BatchOptions(TypedDict, total=False):
     axis: int
     nan_policy: NanPolicy
+    groups: Any
+    hypotheses: Any
 
 
 class _EvalueOptions(BatchOptions, total=False):

@@ -25,7 +25,8 @@ from .._util.types import (
     PlainArray,
     is_plain_vector,
 )
-from .batch import Batch, check_graph, check_out, unpack_families
+from .batch import Batch, Families, check_graph, check_out
+from .grouped import Grouped
 from .keywords import AdjustOptions, BatchOptions, NanPolicy, RejectOptions
 from .result import Result
 
@@ -67,6 +68,8 @@ def adjust(
     workers: int = 1,
     out: Floats | None = None,
     progress: bool = False,
+    groups: Any = None,
+    hypotheses: Any = None,
 ) -> Any:
     """Return adjusted e-values: for each hypothesis, the least e-value of any intersection with it.
 
@@ -94,6 +97,12 @@ def adjust(
         Receives the result, and is returned. It may overlap `evalues`.
     progress : bool
         Whether to show a progress bar, which needs tqdm.
+    groups : column, or table of columns, optional
+        For a long table, in which `evalues` is one column. Rows with the same key are a family, in
+        any order and of any size, and the result lines up with the rows.
+    hypotheses : column, optional
+        The name of each row's hypothesis, which a graph needs. A name of the graph's that a family
+        lacks counts as NaN. Without `groups`, the whole column is one family.
 
     Returns
     -------
@@ -106,9 +115,12 @@ def adjust(
     array([31.66666667, 17.5       , 10.        ])
     >>> ec.adjust({"B": 100, "A": 30}, ec.Graph.fixed_sequence(["A", "B"]))
     {'B': 30.0, 'A': 30.0}
+    >>> ec.adjust([40, 25, 2, 25], groups=["x", "y", "x", "y"])
+    array([21., 25.,  2., 25.])
     """
     log, policy, workers = as_flag(log, "log"), as_nan_policy(nan_policy), as_workers(workers)
-    if out is None and progress is False and (plan := _plan_if_plain(evalues, graph, axis)):
+    simple = out is None and progress is False and groups is None and hypotheses is None
+    if simple and (plan := _plan_if_plain(evalues, graph, axis)):
         adjusted = np.empty(len(evalues))
         try:
             plan.adjust(evalues, adjusted, log, policy, workers, None)
@@ -117,12 +129,11 @@ def adjust(
         else:
             return adjusted
 
-    contents = unpack_families(evalues, graph, axis, "evalues")
-    batch = Batch.of(contents, graph, "evalues")
+    families = _read(evalues, graph, axis, groups, hypotheses, "evalues", log, policy)
     if out is not None:
-        check_out(out, contents.values)
-    adjusted = _run(batch, contents.values, "adjust", (log, policy, workers), progress, float, out)
-    return out if out is not None else contents.rebuild(adjusted)
+        check_out(out, families.values)
+    adjusted = _run(families, "adjust", (log, policy, workers), progress, float, out)
+    return out if out is not None else families.rebuild(adjusted)
 
 
 @overload
@@ -160,6 +171,8 @@ def reject(
     workers: int = 1,
     progress: bool = False,
     randomize: np.random.Generator | None = None,
+    groups: Any = None,
+    hypotheses: Any = None,
 ) -> Any:
     """Return whether each hypothesis is rejected, with the family-wise error rate at most `alpha`.
 
@@ -192,7 +205,8 @@ def reject(
             f"randomize is {show(randomize)}; it must be a numpy.random.Generator, such as "
             "numpy.random.default_rng(), since a seed would fix the draw and change the level"
         )
-    if randomize is None and progress is False and (plan := _plan_if_plain(evalues, graph, axis)):
+    simple = randomize is None and progress is False and groups is None and hypotheses is None
+    if simple and (plan := _plan_if_plain(evalues, graph, axis)):
         rejected = np.empty(len(evalues), bool)
         try:
             plan.reject(evalues, rejected, log, policy, workers, None, alpha)
@@ -201,16 +215,15 @@ def reject(
         else:
             return rejected
 
-    contents = unpack_families(evalues, graph, axis, "evalues")
-    batch, options = Batch.of(contents, graph, "evalues"), (log, policy, workers)
+    families = _read(evalues, graph, axis, groups, hypotheses, "evalues", log, policy)
     if randomize is None:
-        rejected = _run(batch, contents.values, "reject", options, progress, bool, None, alpha)
+        rejected = _run(families, "reject", (log, policy, workers), progress, bool, None, alpha)
     else:
-        adjusted = _run(batch, contents.values, "adjust", options, progress, float)
-        uniform = 1 - _draw_for_each_family(randomize, adjusted, contents.axis)
+        adjusted = _run(families, "adjust", (log, policy, workers), progress, float)
+        uniform = 1 - families.draw_for_each_family(randomize)
         threshold = bindings.threshold(alpha, log)
         rejected = adjusted >= (threshold + np.log(uniform) if log else threshold * uniform)
-    return contents.rebuild(rejected)
+    return families.rebuild(rejected)
 
 
 def closed_test(
@@ -240,7 +253,7 @@ def closed_test(
     )
     names = own_names(contents, "evalues")
     batch = Batch.of(contents, graph, "evalues")
-    adjusted = _run(batch, contents.values, "adjust", (log, policy, 1), False, float)
+    adjusted = _run(Families(contents, batch), "adjust", (log, policy, 1), False, float)
 
     if graph is None:
         graph = holm_on(names)
@@ -280,11 +293,17 @@ def adjust_pvalues(
     pvalues: Container, graph: Graph | None = None, **options: Unpack[BatchOptions]
 ) -> Container: ...
 def adjust_pvalues(
-    pvalues: Any, graph: Graph | None = None, *, axis: int = -1, nan_policy: NanPolicy = "raise"
+    pvalues: Any,
+    graph: Graph | None = None,
+    *,
+    axis: int = -1,
+    nan_policy: NanPolicy = "raise",
+    groups: Any = None,
+    hypotheses: Any = None,
 ) -> Any:
     """Return adjusted p-values by the classical sequentially rejective graphical procedure.
 
-    With no graph this is Holm's procedure. Batches, labels and `nan_policy` work as in
+    With no graph this is Holm's procedure. Batches, labels, groups and `nan_policy` work as in
     :func:`adjust`, with ``"zero"`` meaning no evidence: a p-value of 1.
 
     Examples
@@ -293,11 +312,24 @@ def adjust_pvalues(
     array([0.03, 0.06, 0.06])
     """
     policy = as_nan_policy(nan_policy)
-    contents = unpack_families(pvalues, graph, axis, "pvalues")
-    adjusted = Batch.of(contents, graph, "pvalues").run(
-        contents.values, lambda plan, p, out: plan.adjust_pvalues(p, out, policy), float
-    )
-    return contents.rebuild(adjusted)
+    families = _read(pvalues, graph, axis, groups, hypotheses, "pvalues", False, policy)
+    adjusted = families.run(lambda plan, p, out: plan.adjust_pvalues(p, out, policy), float)
+    return families.rebuild(adjusted)
+
+
+def _read(
+    data: Any,
+    graph: Any,
+    axis: Any,
+    groups: Any,
+    hypotheses: Any,
+    argument: str,
+    log: bool,
+    nan_policy: int,
+) -> Families | Grouped:
+    if groups is None and hypotheses is None:
+        return Families.read(data, graph, axis, argument)
+    return Grouped.read(data, graph, axis, groups, hypotheses, argument, log, nan_policy)
 
 
 def _plan_if_plain(evalues: Any, graph: Any, axis: Any) -> "bindings.Plan | None":
@@ -313,8 +345,7 @@ def _plan_if_plain(evalues: Any, graph: Any, axis: Any) -> "bindings.Plan | None
 
 
 def _run(
-    batch: Batch,
-    values: Any,
+    families: Families | Grouped,
     verb: str,
     options: tuple[bool, int, int],
     progress: Any,
@@ -322,11 +353,10 @@ def _run(
     out: Any = None,
     *extra: float,
 ) -> Any:
-    """Call the core's `verb` on the batch."""
+    """Call the core's `verb` on every family."""
 
     def run(report: Callable[[int], None] | None) -> Any:
-        return batch.run(
-            values,
+        return families.run(
             lambda plan, given, result: getattr(plan, verb)(
                 given, result, *options, report, *extra
             ),
@@ -336,15 +366,7 @@ def _run(
 
     if not as_flag(progress, "progress"):
         return run(None)
-    if is_lazy(values):
+    if is_lazy(families.values):
         raise ValueError("progress cannot follow a lazy Dask array; use Dask's own progress bar")
-    with progress_bar(True, values.size, "values") as report:
+    with progress_bar(True, families.size, "values") as report:
         return run(report)
-
-
-def _draw_for_each_family(rng: np.random.Generator, adjusted: Any, axis: int) -> Any:
-    """Uniform in [0, 1). They are drawn now even for Dask, so computing twice changes nothing."""
-    shape = [1 if i == axis else size for i, size in enumerate(adjusted.shape)]
-    if np.isnan(shape).any():
-        raise ValueError("randomize needs known chunk sizes; call compute_chunk_sizes() first")
-    return rng.random(shape)
