@@ -1,4 +1,4 @@
-"""The seeded e-values and graphs that the benchmarks use. Weights are equal."""
+"""The seeded e-values, graphs and tables that the benchmarks use."""
 
 import csv
 import gzip
@@ -6,6 +6,7 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 import eclosed as ec
@@ -73,3 +74,56 @@ def gene_ontology(path: Path) -> ec.Graph:
     number = {term: j for j, term in enumerate(sorter.static_order())}
     sources, targets = np.array([(number[parent], number[child]) for parent, child in edges]).T
     return even_graph(len(number), sources, targets)
+
+
+def successive(arms: int) -> ec.Graph:
+    primary, secondary = ([f"{kind}{arm}" for arm in range(arms)] for kind in "PS")
+    return ec.Graph.successive(primary, secondary, gamma=0.5 * (arms > 1))
+
+
+def weighted_holm(n: int) -> ec.Graph:
+    weights = np.random.default_rng(6).uniform(0.1, 1, n)
+    return ec.Graph.holm(n, weights / weights.sum())
+
+
+def near_ties(n: int) -> np.ndarray:
+    """Values that differ only in their last bits, and one that stretches their range."""
+    e = 1 + np.random.default_rng(7).uniform(-1e-7, 1e-7, n)
+    e[n // 3] = 1e300
+    return e
+
+
+def component_above_a_tree(size: int, below: int) -> ec.Graph:
+    """A dense component, each of whose members also passes weight into a binary tree."""
+    members, children = np.arange(size), np.arange(1, below)
+    sources, targets = np.nonzero(np.random.default_rng(8).random((size, size)) < 0.5)
+    inner = sources != targets
+    return even_graph(
+        size + below,
+        np.concatenate([sources[inner], members, size + (children - 1) // 2]),
+        np.concatenate([targets[inner], size + members % 7, size + children]),
+    )
+
+
+def long_table(rows: int) -> pd.DataFrame:
+    """Families of about ten, in shuffled order."""
+    keys = np.random.default_rng(9).integers(rows // 10, size=rows)
+    return pd.DataFrame({"key": keys, "e": evalues(rows)})
+
+
+def named_table(names: tuple[str, ...], rows: int) -> pd.DataFrame:
+    """Whole families, in shuffled order."""
+    family, member = np.divmod(
+        np.random.default_rng(9).permutation(rows - rows % len(names)), len(names)
+    )
+    keys = [f"test {number}" for number in family.tolist()]
+    return pd.DataFrame({"key": keys, "name": np.array(names)[member], "e": evalues(len(keys))})
+
+
+ARMS = ["old", "blue", "green"]
+
+
+def experiment_rows(rows: int) -> pd.DataFrame:
+    rng = np.random.default_rng(10)
+    metrics = {f"metric {i}": rng.lognormal(size=rows) for i in range(4)}
+    return pd.DataFrame({"arm": rng.choice(ARMS, rows), **metrics})

@@ -13,14 +13,14 @@ from eclosed._core import bindings
 Call = Callable[[], object]
 
 
-def best_times(*calls: Call, seconds: float = 1.5) -> list[float]:
+def best_times(*calls: Call, seconds: float = 1.0, rounds: int = 5) -> list[float]:
     """Each call's best time. The calls take turns, so that they meet the same machine."""
     repeats = [max(1, int(2e-3 / _time(call, 1))) for call in calls]
     best = [float("inf")] * len(calls)
-    deadline, rounds = time.perf_counter() + seconds, 0
-    while rounds < 5 or time.perf_counter() < deadline:
+    deadline = time.perf_counter() + seconds
+    while rounds > 0 or time.perf_counter() < deadline:
         best = [min(b, _time(call, r)) for b, call, r in zip(best, calls, repeats, strict=True)]
-        rounds += 1
+        rounds -= 1
     return best
 
 

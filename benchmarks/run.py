@@ -9,7 +9,9 @@ import argparse
 from functools import partial
 from pathlib import Path
 
+import cliffs
 import eclosed as ec
+import pipelines
 import scaling
 import workloads
 from measure import best_times, duration, extra_bytes, processor
@@ -18,6 +20,7 @@ from measure import best_times, duration, extra_bytes, processor
 def report(row: workloads.Row) -> bool:
     """Print one row, and return whether it meets its target."""
     ours, theirs = best_times(row.ours, row.baseline)
+    theirs *= row.calls
     speedup = theirs / ours
     ratio = (
         f"{speedup:,.{int(speedup < 20)}f}x faster"
@@ -41,7 +44,7 @@ def main() -> None:
         "only", nargs="*", help="groups to run, such as holm or scaling; default all"
     )
     parser.add_argument("--ontology", type=Path, help="a gzipped CSV of parent,child edges")
-    parser.add_argument("--plot", type=Path, help="where to save a plot of time against size")
+    parser.add_argument("--figures", type=Path, help="a folder for the plots of time against size")
     options = parser.parse_args()
     groups = {
         "holm": workloads.holm,
@@ -53,8 +56,14 @@ def main() -> None:
         "logs": workloads.logs,
         "tools": workloads.todays_tools,
         "planning": workloads.planning,
+        "small": pipelines.small_graphs,
+        "shapes": pipelines.holm_shapes,
+        "wide": pipelines.wide_logs,
+        "groups": pipelines.long_tables,
+        "monitor": pipelines.monitoring,
+        "experiment": pipelines.experiments,
     }
-    known = [*groups, "scaling"]
+    known = [*groups, "scaling", "cliffs"]
     if not set(chosen := options.only or known) <= set(known):
         parser.error(f"the groups are {', '.join(known)}")
 
@@ -66,8 +75,11 @@ def main() -> None:
     if "scaling" in chosen:
         print()
         met.append(scaling.print_table())
-    if options.plot:
-        scaling.plot(options.plot)
+        if options.figures:
+            scaling.plot(options.figures / "scaling.png")
+    if "cliffs" in chosen:
+        print()
+        cliffs.sweep(options.figures and options.figures / "cliffs.png")
     print("\nEvery target that ran is met." if all(met) else "\nSome targets are missed.")
 
 

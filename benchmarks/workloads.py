@@ -23,6 +23,7 @@ class Row:
     baseline: Call
     within: float | None = None  # the target: at most this many times the baseline's time,
     faster: float | None = None  # or at least this many times faster
+    calls: int = 1  # of the baseline, which is timed once and multiplied
 
 
 Rows = Iterator[Row]
@@ -109,17 +110,22 @@ def ontology(path: Path | None) -> Rows:
 
 
 def cyclic() -> Rows:
-    n = 300
-    graph, e = inputs.dense_cyclic(n), inputs.evalues(n)
-    agree(ec.adjust(e, graph)[some(n)], baselines.value_iteration(graph, e, some(n)))
-    system = np.eye(n) - 0.9 * graph.transitions.toarray()
+    for n, faster in [(300, 6), (1000, 20)]:
+        graph, e = inputs.dense_cyclic(n), inputs.evalues(n)
+        agree(ec.adjust(e, graph)[some(n)], baselines.value_iteration(graph, e, some(n)))
+        solve = partial(np.linalg.solve, np.eye(n) - 0.9 * graph.transitions.toarray(), e)
+        work, against = f"Dense cyclic, n = {n:,}", f"{n:,} `np.linalg.solve`"
+        yield Row(work, partial(ec.adjust, e, graph), against, solve, faster=faster, calls=n)
 
-    def solves() -> None:
-        for _ in range(n):
-            np.linalg.solve(system, e)
-
-    ours = partial(ec.adjust, e, graph)
-    yield Row("Dense cyclic, n = 300", ours, "300 `np.linalg.solve`", solves, faster=6)
+    graph, e = inputs.component_above_a_tree(300, 3000), inputs.evalues(3300)
+    agree(ec.adjust(e, graph)[some(3300)], baselines.value_iteration(graph, e, some(3300)))
+    alone = partial(ec.adjust, e[:300], graph.remove(range(300, 3300)))
+    yield Row(
+        "A component of 300 above 3,000 more",
+        partial(ec.adjust, e, graph),
+        "the component alone",
+        alone,
+    )
 
 
 def logs() -> Rows:
@@ -170,7 +176,9 @@ def planning() -> Rows:
         ec.reject(3 * (draws() + effects) - 4.5, graph, log=True).mean(0),
         atol=0.01,
     )
-    yield Row("`simulate`, 100,000 trials, 6 nodes, cyclic", ours, "drawing the data", draws)
+    yield Row(
+        "`simulate`, 100,000 trials, 6 nodes, cyclic", ours, "drawing the data", draws, within=4
+    )
 
 
 LINEAR_KINDS: dict[str, Callable[[int], ec.Graph]] = {
