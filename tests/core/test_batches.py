@@ -17,6 +17,7 @@ SIZES = {
     "dag": [17, 64, 65],
     "cyclic": [12, 13],
     "dense": [12, 13],
+    "nested dag": [9, 16, 33],
 }
 CASES = [(shape, n) for shape, sizes in SIZES.items() for n in sizes]
 

@@ -6,9 +6,9 @@ import pytest
 import builds
 import eclosed as ec
 import oracle
-from families import SHAPES, far_apart_evalues, random_evalues, small_cases
+from families import NESTED_SHAPES, SHAPES, far_apart_evalues, random_evalues, small_cases
 
-pytestmark = pytest.mark.parametrize("shape", SHAPES)
+pytestmark = pytest.mark.parametrize("shape", SHAPES + NESTED_SHAPES)
 
 
 def check(case, families, log, alpha=0.05):
@@ -20,7 +20,7 @@ def check(case, families, log, alpha=0.05):
     for shortcuts in (True, False):
         adjusted = builds.adjust(case.graph, values, log, shortcuts)
         oracle.assert_close(adjusted.ravel(), flat, log)
-        assert not np.any(adjusted > values)
+        assert case.nested or not np.any(adjusted > values)
         rejected = builds.reject(case.graph, values, alpha, log, shortcuts)
         assert rejected.ravel().tolist() == [oracle.rejects(value, alpha) for value in flat]
 
@@ -68,7 +68,7 @@ def test_evidence_and_true_discoveries(shape, log, rng):
         oracle.assert_close([result.evidence(subset) for subset in subsets], expected, log)
         bounds = [oracle.true_discoveries(local, subset, alpha) for subset in subsets]
         assert [result.true_discoveries(subset) for subset in subsets] == bounds
-        assert result.true_discoveries() == bounds[-1]
+        assert result.true_discoveries() == result.true_discoveries(exact=False) == bounds[-1]
 
 
 @pytest.mark.parametrize("log", [False, True])

@@ -38,10 +38,12 @@ Graph.from_edges(weights, edges)
 Graph.from_networkx(digraph)
 Graph.gatekeeping(families)
 Graph.holm(hypotheses, weights=None)
+Graph.is_nested
 Graph.kind
 Graph.load(path)
 Graph.local_weights(self, subset)
 Graph.names
+Graph.nested(self)
 Graph.plot(self, ax=None)
 Graph.remove(self, subset)
 Graph.save(self, path)
@@ -80,7 +82,7 @@ Result.plot(self, ax=None)
 Result.rejected
 Result.to_dict(self)
 Result.to_frame(self, *, keep_labels=False)
-Result.true_discoveries(self, subset=None)
+Result.true_discoveries(self, subset=None, *, exact=True)
 Simulation.plot(self, ax=None)
 Simulation.steps_for(self, power)
 adjust(evalues, graph=None, *, axis=-1, log=False, nan_policy='raise', workers=1, out=None, \

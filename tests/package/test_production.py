@@ -38,11 +38,13 @@ def test_ctrl_c_stops_calls_that_would_take_hours():
         n = 1500
         graph = ec.Graph(np.full(n, 1 / n), rng.random((n, n)) * (1 - np.eye(n)) / n)
         e = np.exp(rng.normal(6, 1, (4000, n)))
+        nested = ec.Graph.factorial(12).nested()
         for call in [
             lambda: ec.adjust(e, graph),
             lambda: ec.adjust(e, graph, workers=3),
             lambda: ec.reject(e * 100, graph, workers=-1, log=True),
             lambda: ec.adjust_pvalues(1e-9 / e, graph),
+            lambda: ec.adjust(np.resize(e, (900, len(nested))), nested, workers=2),
         ]:
             threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
             try:
@@ -50,7 +52,7 @@ def test_ctrl_c_stops_calls_that_would_take_hours():
             except KeyboardInterrupt:
                 print(ec.adjust([40, 0], workers=2))
     """
-    assert python(script).splitlines() == ["[20.  0.]"] * 4
+    assert python(script).splitlines() == ["[20.  0.]"] * 5
 
 
 def test_the_interpreter_can_exit_during_a_call():

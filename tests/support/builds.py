@@ -14,7 +14,7 @@ OMIT = 1
 def plans(graph, shortcuts):
     """Without shortcuts, a small graph takes the algorithm meant for a large one."""
     weights, edges = np.array(graph.weights), structure_of(graph).stored_edges()
-    return [build.Plan(len(graph), weights, edges, shortcuts) for build in BUILDS]
+    return [build.Plan(len(graph), weights, edges, shortcuts, graph.is_nested) for build in BUILDS]
 
 
 def same_bits(results):

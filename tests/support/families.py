@@ -22,6 +22,7 @@ SHAPES = (
     "dense",
     "linked cycles",
 )
+NESTED_SHAPES = ("nested chain", "nested forest", "nested dag")
 # Names that would break HTML, DOT, TeX or a terminal if they were not escaped.
 NASTY = [
     "<script>alert(1)</script>",
@@ -79,6 +80,7 @@ def random_transitions(rng, shape, n):
 class Case:
     weights: np.ndarray
     transitions: np.ndarray | None  # None for Holm's
+    nested: bool = False
 
     @property
     def n(self):
@@ -88,26 +90,29 @@ class Case:
     def graph(self):
         if self.transitions is None:
             return quiet(ec.Graph.holm, self.n, self.weights)
-        return quiet(ec.Graph, self.weights, self.transitions)
+        graph = quiet(ec.Graph, self.weights, self.transitions)
+        return graph.nested() if self.nested else graph
 
     @cached_property
     def closure(self):
         if self.transitions is None:
             return oracle.Closure(self.weights, oracle.holm_transitions(self.weights))
-        return oracle.Closure(self.weights, self.transitions)
+        return oracle.Closure(self.weights, self.transitions, self.nested)
 
 
 def random_case(rng, shape, n):
     if shape == "holm":
         return Case(np.full(n, rng.choice([1, 1, 0.5]) / n), None)
     weights = random_weights(rng, n)
+    if shape in NESTED_SHAPES:
+        return Case(weights, random_transitions(rng, shape.removeprefix("nested "), n), True)
     return Case(weights, None if shape == "weighted holm" else random_transitions(rng, shape, n))
 
 
 @cache
 def small_cases(shape, count=40):
     """Shared between tests, because the exact weights are the slow part."""
-    rng = np.random.default_rng(SHAPES.index(shape))
+    rng = np.random.default_rng((SHAPES + NESTED_SHAPES).index(shape))
     return [random_case(rng, shape, 1 + i % 6) for i in range(count)]
 
 

@@ -50,8 +50,10 @@ def exact(value):
 
 
 class Closure:
-    def __init__(self, weights, transitions):
+    def __init__(self, weights, transitions, nested=False):
         self.n = len(weights)
+        pairs = np.ndindex(self.n, self.n)
+        self.implications = [(j, k) for j, k in pairs if nested and transitions[j][k] > 0]
         everything = frozenset(range(self.n))
         self.graphs = {everything: (settled(weights), [settled(row) for row in transitions])}
         for subset in reversed(subsets(everything)[:-1]):
@@ -62,10 +64,13 @@ class Closure:
         return self.graphs[frozenset(subset)][0]
 
     def local(self, evalues):
-        """The e-value of every intersection that has no omitted (None) hypothesis."""
+        """The e-value of every possible set of true nulls, less its omitted (None) hypotheses."""
         e = {j: exact(value) for j, value in enumerate(evalues) if value is not None}
         table = {}
-        for subset in subsets(e):
+        for nulls in subsets(range(self.n)):
+            subset = nulls.intersection(e)
+            if subset in table or any(j in nulls and k not in nulls for j, k in self.implications):
+                continue
             terms = [(w, e[j]) for j in subset if (w := self.weights(subset)[j])]
             infinite = any(value == INF for _, value in terms)
             table[subset] = INF if infinite else sum(w * value for w, value in terms)

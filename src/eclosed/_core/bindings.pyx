@@ -43,7 +43,7 @@ cdef extern from "support.hpp" namespace "eclosed::ECLOSED_ISA" nogil:
     cpp.Plan *new_holm "new eclosed::ECLOSED_ISA::Plan"(size_t, const double *) except +translate
     cpp.Plan *new_plan "new eclosed::ECLOSED_ISA::Plan"(
         size_t, const double *, size_t, const int64_t *, const int64_t *, const double *,
-        cpp.Context &) except +translate
+        cpp.Context &, bool) except +translate
     double threshold_on_scale(double, bool) except +translate
     void find_reachable(const cpp.Plan &, uint8_t *) except +translate
     void adjust_batch(
@@ -59,7 +59,7 @@ cdef extern from "support.hpp" namespace "eclosed::ECLOSED_ISA" nogil:
         const cpp.Plan &, const cpp.Evalues &, const uint8_t *, uint8_t *,
         cpp.Context &) except +translate
     size_t true_discoveries(
-        const cpp.Plan &, const cpp.Evalues &, const uint8_t *, const uint8_t *, double,
+        const cpp.Plan &, const cpp.Evalues &, const uint8_t *, const uint8_t *, double, bool,
         cpp.Context &) except +translate
 
 
@@ -110,12 +110,14 @@ cdef class Plan:
 
     cdef cpp.Plan *plan
 
-    def __cinit__(self, size_t n, const double[::1] weights=None, edges=None, bint shortcuts=True):
+    def __cinit__(self, size_t n, const double[::1] weights=None, edges=None, bint shortcuts=True,
+                  bint nested=False):
         """`edges` is (indptr, indices, data), or None for Holm's graph."""
         cdef const int64_t[::1] indptr, indices
         cdef const double[::1] data
         cdef cpp.Call call
         expect(edges is None if weights is None else <size_t> weights.shape[0] == n)
+        expect(edges is not None or not nested)
         if weights is None:
             self.plan = new_holm(n, NULL)
         elif edges is None:
@@ -126,7 +128,8 @@ cdef class Plan:
             watch(call, n)
             with nogil:
                 self.plan = new_plan(
-                    n, &weights[0], data.shape[0], &indptr[0], &indices[0], &data[0], call.context)
+                    n, &weights[0], data.shape[0], &indptr[0], &indices[0], &data[0], call.context,
+                    nested)
         if not shortcuts:
             self.plan.use_large_graph_methods()
 
@@ -136,6 +139,10 @@ cdef class Plan:
     @property
     def kind(self):
         return KINDS[<int> self.plan.kind]
+
+    @property
+    def nested(self):
+        return self.plan.nested
 
     def weights(self):
         return copy_of(self.plan.network.weights.data(), 8 * self.plan.network.weights.size())
@@ -193,14 +200,14 @@ cdef class Plan:
 
     def true_discoveries(self, const double[::1] values not None, bint log, int nan_policy,
                          const uint8_t[::1] subset not None, const uint8_t[::1] rejected not None,
-                         double alpha):
+                         double alpha, bint exact):
         cdef cpp.Call call
         self.expect_one_each(subset.shape[0], rejected.shape[0])
         evalues = self.begin(call, values, rejected.shape[0], log, nan_policy)
         watch(call, SMALL_CALL + 1)  # the search can be long on few values
         with nogil:
             bound = true_discoveries(
-                self.plan[0], evalues, &subset[0], &rejected[0], alpha, call.context)
+                self.plan[0], evalues, &subset[0], &rejected[0], alpha, exact, call.context)
         return bound
 
     def restrict(self, const uint8_t[::1] kept not None, double[::1] weights not None,

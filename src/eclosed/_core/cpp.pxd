@@ -61,6 +61,7 @@ cdef extern from "support.hpp" namespace "eclosed::ECLOSED_ISA" nogil:
     cppclass Plan:
         size_t size
         Kind kind
+        bool nested
         Network network
         void use_large_graph_methods()
 

@@ -6,7 +6,7 @@ from enum import IntEnum
 Cause = IntEnum(
     "Cause",
     "argument alpha evalue pvalue structure weight weight_sum edge row_sum self_loop "
-    "repeated_edge graph_size component_size search_size",
+    "repeated_edge graph_size component_size search_size cycle",
     start=0,
 )
 

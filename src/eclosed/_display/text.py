@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 
 TINY_EDGE = 1e-3  # drawn dashed: the "epsilon" of the classical graphs
+NESTED_NOTE = "Nested: it assumes that a true null makes all its descendants true nulls."
 _LONGEST_NAME = 60
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._display.tables import Table, rows_to_show
-from .._display.text import number_beside, number_text, short_name
+from .._display.text import NESTED_NOTE, number_beside, number_text, short_name
 from .._monitor import GUARANTEES, Monitor
 from .._util.messages import counted, listing
 from .design import Design
@@ -78,6 +78,8 @@ def table(
     notes = [_NULLS[settings.method]]
     if monitor.guarantee != "always-valid":
         notes += GUARANTEES[monitor.guarantee].sentences()
+    if monitor.graph.is_nested:
+        notes.append(NESTED_NOTE)
     if state.contradicts_shares():
         notes.append(mismatch_sentence(design, state) + ".")
     counts = ["count", "control_count"]

@@ -13,6 +13,10 @@ from .edges import Edges
 
 _USUAL_ALPHAS = (0.1, 0.05, 0.025, 0.01, 0.005, 0.001)
 _SHARE = "it must be a finite number from 0 to 1"
+CYCLE = (
+    "hypotheses {row} and {column} are on a cycle, and only a graph without cycles can be nested; "
+    "give it just the edges from each hypothesis to those that it implies"
+)
 _MESSAGES = {
     Cause.weight: "weights has {value} for hypothesis {row}; " + _SHARE,
     Cause.weight_sum: "weights sum to {number:.15g}; they are fractions of alpha, at most 1 in all",
@@ -20,6 +24,7 @@ _MESSAGES = {
     Cause.row_sum: "the transitions out of hypothesis {row} sum to {number:.15g}; the most is 1",
     Cause.self_loop: "transitions has a self-loop of {value} from hypothesis {row} to itself",
     Cause.repeated_edge: "transitions has the edge {row} -> {column} repeated (weight {value})",
+    Cause.cycle: CYCLE,
     Cause.component_size: (
         "hypothesis {row} is in a strongly connected component of {number:,.0f} hypotheses that "
         "all reach each other, and the limit is {limit:,}; remove some backward edges to split "
@@ -38,9 +43,11 @@ def check_size(names: Names) -> Names:
     return names
 
 
-def analyse(names: Names, weights: Floats | None, edges: Edges | None) -> "bindings.Plan":
+def analyse(
+    names: Names, weights: Floats | None, edges: Edges | None, nested: bool
+) -> "bindings.Plan":
     try:
-        return bindings.Plan(len(names), weights, edges)
+        return bindings.Plan(len(names), weights, edges, nested=nested)
     except Fault as fault:
         if fault.cause not in _MESSAGES:
             raise ValueError(f"transitions: {fault}") from None

@@ -1,6 +1,10 @@
-"""A graph as JSON: {"format": 1, "nodes": [[name, weight], ...], "edges": [...] or "holm"}."""
+"""A graph as JSON: {"format": 1, "nodes": [[name, weight], ...], "edges": [...] or "holm"}.
+
+Format 2 adds the key "nested", and is written only for a nested graph.
+"""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,20 +12,20 @@ import numpy as np
 from .._data.names import Names
 from .._util.files import check_document, to_json
 from .._util.messages import show
-from .._util.options import as_real
+from .._util.options import as_flag, as_real
 from .._util.types import Floats
 from .edges import Edges, from_list
 
-FORMAT = 1
+FORMAT = 2
 
 _DECIMAL = r"\s*([+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)\s*"
 _FRACTION = re.compile(f"{_DECIMAL}(?:/{_DECIMAL})?")
 
 
-def encode(names: Names, weights: Floats, edges: Edges | None) -> dict[str, Any]:
+def encode(names: Names, weights: Floats, edges: Edges | None, nested: bool) -> dict[str, Any]:
     labels = names.all
     return {
-        "format": FORMAT,
+        **({"format": 2, "nested": True} if nested else {"format": 1}),
         "nodes": [list(node) for node in zip(labels, weights.tolist(), strict=True)],
         "edges": "holm"
         if edges is None
@@ -40,15 +44,19 @@ def to_text(document: dict[str, Any]) -> str:
     return "{\n" + ",\n".join(f'  "{key}": {section(v)}' for key, v in document.items()) + "\n}\n"
 
 
-def decode(data: Any) -> tuple[Names, Floats, Edges | None]:
-    check_document(data, ("format", "nodes", "edges"), FORMAT)
+def decode(data: Any) -> tuple[Names, Floats, Edges | None, bool]:
+    is_format_2 = isinstance(data, Mapping) and data.get("format") == 2
+    if isinstance(data, Mapping) and "nested" in data and data.get("format") == 1:
+        raise ValueError('the key "nested" needs "format": 2')
+    check_document(data, ("format", "nodes", "edges", *["nested"] * is_format_2), FORMAT)
+    nested = as_flag(data["nested"], "nested") if is_format_2 else False
     nodes = _entries(data["nodes"], "nodes", "[name, weight]", 1, (2,))
     names = Names.of([name for name, _ in nodes], "nodes")
     weights = np.array([weight for _, weight in nodes], dtype=float)
     if isinstance(data["edges"], str) and data["edges"] == "holm":
-        return names, weights, None
+        return names, weights, None, nested
     edges = _entries(data["edges"], "edges", "[source, target, weight]", 2, (2, 3))
-    return names, weights, from_list(edges, names)
+    return names, weights, from_list(edges, names), nested
 
 
 def _entries(

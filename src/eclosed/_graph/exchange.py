@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._data.names import Names, label_name
-from .._display.text import TINY_EDGE, printable, share_text
+from .._display.text import NESTED_NOTE, TINY_EDGE, printable, share_text
 from .._util.messages import listing, show
 from .._util.optional import is_a, require
 from .._util.options import as_real
@@ -95,9 +95,11 @@ def _edge_columns(headings: list[str]) -> list[int]:
     return [at for at in columns if at is not None]
 
 
-def to_dot(edges: Edges, names: Names, weights: Floats) -> str:
+def to_dot(edges: Edges, names: Names, weights: Floats, nested: bool) -> str:
     """Nodes are numbered, so that a name appears only inside a quoted label."""
     lines = ["digraph {", "  node [shape=box, style=rounded];"]
+    if nested:
+        lines.append(f'  label="{NESTED_NOTE}";')
     for j, (name, weight) in enumerate(zip(names, weights.tolist(), strict=True)):
         text = printable(name).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
         lines.append(f'  n{j} [label="{text}\\n{share_text(weight)}"];')

@@ -71,11 +71,17 @@ class Graph:
         self._set(known, shares, from_matrix(transitions, known, aliases_of(vector, known)))
 
     def _set(
-        self, names: Names, weights: Floats | None, edges: Edges | None, warn: bool = True
+        self,
+        names: Names,
+        weights: Floats | None,
+        edges: Edges | None,
+        nested: bool = False,
+        *,
+        warn: bool = True,
     ) -> Self:
         if hasattr(self, "_structure"):  # compiled code may have borrowed its plan
             raise AttributeError("a Graph is immutable")
-        structure = Structure(names, weights, edges)
+        structure = Structure(names, weights, edges, nested)
         if warn and weights is not None:
             warn_if_shares_of_alpha(weights)
             warn_if_unreachable(structure.plan, names)
@@ -84,10 +90,16 @@ class Graph:
 
     @classmethod
     def _of(
-        cls, names: Names, weights: Floats | None, edges: Edges | None, warn: bool = True
+        cls,
+        names: Names,
+        weights: Floats | None,
+        edges: Edges | None,
+        nested: bool = False,
+        *,
+        warn: bool = True,
     ) -> Self:
         """No edges means Holm's, and then no weights means equal ones."""
-        return cls.__new__(cls)._set(names, weights, edges, warn)
+        return cls.__new__(cls)._set(names, weights, edges, nested, warn=warn)
 
     @classmethod
     def from_edges(cls, weights: Mapping[Any, float], edges: Iterable[Any]) -> Self:
@@ -220,6 +232,27 @@ class Graph:
         """
         return self._structure.plan.kind
 
+    @property
+    def is_nested(self) -> bool:
+        """Whether the graph came from :meth:`nested`."""
+        return self._structure.plan.nested
+
+    def nested(self) -> Self:
+        """Return the same graph, in which a true null also makes all its descendants true nulls.
+
+        **That must be true of your hypotheses, or the error rate is lost.** It holds when each
+        child's null is part of its parent's, as for a set of genes and its subsets. Evidence
+        against a child then counts against its ancestors, so an adjusted e-value can exceed its own
+        e-value. None is ever lower than without nesting. The graph must have no cycle.
+
+        >>> plan = ec.Graph.fallback(["all", "part"])
+        >>> ec.adjust([2, 90], plan), ec.adjust([2, 90], plan.nested())
+        (array([ 1., 46.]), array([46., 46.]))
+        """
+        structure = self._structure
+        edges = structure.stored_edges()
+        return self._of(structure.names, structure.stored_weights(), edges, True, warn=False)
+
     def local_weights(self, subset: Subset) -> Floats:
         """Return every hypothesis's weight in the intersection of `subset`; 0 outside it.
 
@@ -241,7 +274,7 @@ class Graph:
             place = np.cumsum(kept) - 1
             edges = Edges.of(len(left), place[edges.sources()], place[edges.indices], edges.data)
         names = Names(len(left), self._structure.names.take(left.tolist()))
-        return self._of(names, weights[kept], edges, warn=False)
+        return self._of(names, weights[kept], edges, self.is_nested, warn=False)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the graph as plain data, ready for JSON.
@@ -249,35 +282,43 @@ class Graph:
         >>> ec.Graph.fixed_sequence(["A", "B"]).to_dict()
         {'format': 1, 'nodes': [['A', 1.0], ['B', 0.0]], 'edges': [['A', 'B', 1.0]]}
         """
-        return document.encode(self._structure.names, self.weights, self._structure.stored_edges())
+        return document.encode(
+            self._structure.names, self.weights, self._structure.stored_edges(), self.is_nested
+        )
 
     def save(self, path: PathLike) -> None:
         """Write the graph as JSON, exactly. A failed save leaves any earlier file as it was."""
         write_atomically(path, document.to_text(self.to_dict()))
 
     def to_networkx(self) -> "DiGraph[str]":
-        """Return a ``networkx.DiGraph`` with a ``"weight"`` on every node and edge."""
+        """Return a ``networkx.DiGraph`` with a ``"weight"`` on every node and edge.
+
+        It does not record nesting, since its edges may then be changed.
+        """
         return exchange.to_networkx(
             self._structure.listed_edges(), self._structure.names, self.weights
         )
 
     def to_dot(self) -> str:
         """Return the graph in Graphviz's DOT language."""
-        return exchange.to_dot(self._structure.listed_edges(), self._structure.names, self.weights)
+        return exchange.to_dot(
+            self._structure.listed_edges(), self._structure.names, self.weights, self.is_nested
+        )
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the graph in layers, with its weights, and return the matplotlib Axes."""
         from .._display.plots import graph
 
         graph.check_size(len(self))
-        return graph.draw(self.kind, self.names, self.weights, self.transitions, ax)
+        return graph.draw(self.kind, self.names, self.weights, self.transitions, self.is_nested, ax)
 
     def __len__(self) -> int:
         return len(self._structure.names)
 
     def __repr__(self) -> str:
         shown = listing(self._structure.names.take(range(min(len(self), 5))), len(self))
-        return f"<Graph: {self.kind} of {counted(len(self))}{': ' if shown else ''}{shown}>"
+        title = f"{self._structure.shape} of {counted(len(self))}"
+        return f"<Graph: {title}: {shown}>" if shown else f"<Graph: {title}>"
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Graph):
@@ -288,14 +329,16 @@ class Graph:
         return hash(self._structure)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        edges = self._structure.stored_edges()
-        weights = self.weights if edges or self._structure.plan.weights() else None
-        state = (len(self), self._structure.names.given, weights, edges and tuple(edges))
-        return type(self)._unpickle, state
+        structure = self._structure
+        edges, weights = structure.stored_edges(), structure.stored_weights()
+        state = (len(self), structure.names.given, weights, edges and tuple(edges))
+        return type(self)._unpickle, (*state, True) if self.is_nested else state
 
     @classmethod
-    def _unpickle(cls, count: int, names: Any, weights: Any, edges: Any) -> Self:
-        return cls._of(Names(count, names), weights, edges and Edges(*edges), warn=False)
+    def _unpickle(
+        cls, count: int, names: Any, weights: Any, edges: Any, nested: bool = False
+    ) -> Self:
+        return cls._of(Names(count, names), weights, edges and Edges(*edges), nested, warn=False)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"a Graph is immutable; cannot set {show(name)}")

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._core import bindings
 from .._data.names import Names
-from .._util.messages import counted
+from .._util.messages import counted, show
 from .._util.types import Bools, Floats
 from . import checks, designs
 from .edges import Edges, check_edge_count, of_holm
@@ -16,15 +16,28 @@ from .edges import Edges, check_edge_count, of_holm
 class Structure:
     """Immutable. No edges means Holm's graph, and then no weights means equal ones."""
 
-    def __init__(self, names: Names, weights: Floats | None, edges: Edges | None) -> None:
+    def __init__(
+        self, names: Names, weights: Floats | None, edges: Edges | None, nested: bool
+    ) -> None:
+        if nested and edges is None:
+            weights, edges = _acyclic_holm(names, weights)
         self.names = names
-        self.plan: bindings.Plan = checks.analyse(names, weights, edges)
+        self.plan: bindings.Plan = checks.analyse(names, weights, edges, nested)
         self.order_matters = checks.order_matters(weights, edges)
 
     @cached_property
     def weights(self) -> Floats:
         """Read-only, and made on demand, since equal Holm weights otherwise need no memory."""
         return np.frombuffer(self.plan.weights() or designs.even(len(self.names)).tobytes())
+
+    def stored_weights(self) -> Floats | None:
+        """The weights, or None for equal weights on Holm's graph, which stores none."""
+        return self.weights if self.plan.kind != "holm" or self.plan.weights() else None
+
+    @property
+    def shape(self) -> str:
+        """The kind, as a title gives it."""
+        return "nested " * self.plan.nested + self.plan.kind
 
     def stored_edges(self) -> Edges | None:
         """The edges, or None for Holm's graph, which stores none."""
@@ -51,6 +64,8 @@ class Structure:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Structure) or self.names != other.names:
             return False
+        if self.plan.nested != other.plan.nested:
+            return False
         if len(self.names) < 3:  # only these can be stored both as Holm's and with their edges
             ours, theirs = ((each.weights, *each.listed_edges()) for each in (self, other))
             return all(map(np.array_equal, ours, theirs))
@@ -63,3 +78,13 @@ class Structure:
     def __hash__(self) -> int:
         n = len(self.names)
         return hash((n, self.names.given, self.plan.weights() if n > 2 else b""))
+
+
+def _acyclic_holm(names: Names, weights: Floats | None) -> tuple[Floats, Edges]:
+    """Holm's graph with its edges written out. Any two hypotheses with weight are on a cycle."""
+    weighted = range(len(names)) if weights is None else np.flatnonzero(weights)
+    if len(weighted) > 1:
+        row, column = (show(names[int(j)]) for j in weighted[:2])
+        raise ValueError(checks.CYCLE.format(row=row, column=column))
+    weights = designs.even(len(names)) if weights is None else weights
+    return weights, of_holm(weights)

@@ -9,7 +9,7 @@ import numpy as np
 from .._core import Fault, bindings
 from .._data.times import Look, next_look
 from .._display.tables import Table, Tabular, rows_to_show
-from .._display.text import number_beside, number_text, short_name
+from .._display.text import NESTED_NOTE, number_beside, number_text, short_name
 from .._graph import Graph, as_graph, structure_of
 from .._util.files import PathLike, reading
 from .._util.messages import counted
@@ -228,6 +228,7 @@ class Monitor(Tabular):
             f"{number_text(self.threshold)}: {np.count_nonzero(rejected):,} of {len(rejected):,} "
             f"rejected after {counted(state.looks, 'look', 'looks')}",
             *(textwrap.fill(line, 88) for line in GUARANTEES[self._guarantee].sentences()),
+            *[NESTED_NOTE] * self._graph.is_nested,
         ]
         rows = [
             (

@@ -11,7 +11,7 @@ from .._core import Fault, bindings
 from .._data.labels import to_caller_order, to_graph_order
 from .._data.names import Names
 from .._display.tables import Table, Tabular, rows_to_show
-from .._display.text import number_beside, number_text, short_name
+from .._display.text import NESTED_NOTE, number_beside, number_text, short_name
 from .._graph import Graph, Subset, structure_of
 from .._util.messages import counted, show
 from .._util.optional import require
@@ -140,7 +140,9 @@ class Result(Tabular):
             )
         _, members = self._least_intersection(np.arange(len(self._names)) == target)
         weights = to_caller_order(structure_of(self._graph).restrict(members)[0], self._positions)
-        shown = np.union1d(np.flatnonzero(weights), [target])  # a weightless member changes nothing
+        # A member without weight changes nothing, but in a nested graph it may be unable to leave.
+        listed = to_caller_order(members, self._positions) if self._graph.is_nested else weights
+        shown = np.union1d(np.flatnonzero(listed), [target])
         return Explanation(
             self._names.take(shown.tolist()),
             frozen(weights[shown]),
@@ -160,12 +162,14 @@ class Result(Tabular):
         """
         return self._least_intersection(self._names.mask(subset))[0]
 
-    def true_discoveries(self, subset: Subset | None = None) -> int:
+    def true_discoveries(self, subset: Subset | None = None, *, exact: bool = True) -> int:
         """Return how many of `subset`, at least, are false nulls; by default, of all hypotheses.
 
         The bounds for all subsets hold together, with confidence ``1 - alpha``. On graphs other
         than Holm's this is a search. It always finishes if at most 20 of `subset` are not rejected
         singly; with more, it raises ValueError unless it finishes within a small, fixed effort.
+        ``exact=False`` takes any size, and returns a bound that is just as valid. It is never above
+        the exact one, and never below the number rejected singly.
 
         >>> result = ec.closed_test([25, 25, 10])
         >>> int(result.rejected.sum()), result.true_discoveries()
@@ -175,13 +179,13 @@ class Result(Tabular):
         evalues, mask, rejected = map(self._in_graph_order, (self._evalues, mask, self._rejected))
         try:
             return structure_of(self._graph).plan.true_discoveries(
-                evalues, self._log, _OMIT, mask, rejected, self._alpha
+                evalues, self._log, _OMIT, mask, rejected, self._alpha, as_flag(exact, "exact")
             )
         except Fault as fault:
             raise ValueError(
                 f"subset has {fault.row:,} hypotheses that are not rejected singly, and the search "
                 f"among them passed its limit; ask about at most {fault.column} of them at a time, "
-                "or use the number rejected, which is a valid bound too"
+                "or pass exact=False for a valid bound at any size"
             ) from None
 
     def to_frame(self, *, keep_labels: bool = False) -> "DataFrame":
@@ -228,9 +232,11 @@ class Result(Tabular):
             )
 
         title = (
-            f"Closed test ({self._graph.kind}) at alpha = {self._alpha:g}: "
+            f"Closed test ({structure_of(self._graph).shape}) at alpha = {self._alpha:g}: "
             f"{np.count_nonzero(self._rejected):,} of {counted(len(self._names))} rejected"
         )
+        if self._graph.is_nested:
+            title += "\n" + NESTED_NOTE
         if self._log:
             title += "\nThe table shows e-values; the arrays hold their logs."
         given = self._evalues[~np.isnan(self._evalues)]

@@ -304,7 +304,8 @@ def adjust_pvalues(
     """Return adjusted p-values by the classical sequentially rejective graphical procedure.
 
     With no graph this is Holm's procedure. Batches, labels, groups and `nan_policy` work as in
-    :func:`adjust`, with ``"zero"`` meaning no evidence: a p-value of 1.
+    :func:`adjust`, with ``"zero"`` meaning no evidence: a p-value of 1. The procedure makes no use
+    of nesting, so a nested graph gives the same valid results as the plain one.
 
     Examples
     --------

@@ -50,7 +50,8 @@ def simulate(
     graph : Graph, int, sequence of str or None
         Anything but a graph means e-Holm. The results are in the graph's order.
     effects : array_like, mapping or Series
-        The streams' means. A true null has 0, or the opposite sign to its alternative.
+        The streams' means. A true null has 0, or the opposite sign to its alternative. In a
+        nested graph, its descendants must be true nulls too.
     steps : int
         The number of observations of each stream.
     alternative : float, or one for each hypothesis
@@ -61,7 +62,8 @@ def simulate(
         The level.
     method : {"e", "p", "independent"}
         The closed test; the classical procedure on 1 over each running maximum; or the closed test
-        on running maxima at :func:`pareto_level`, which refuses `corr`.
+        on running maxima at :func:`pareto_level`, which refuses `corr`. The classical procedure
+        makes no use of nesting.
     trials : int
         The number of studies to simulate.
     rng : numpy.random.Generator or int, optional
@@ -90,6 +92,8 @@ def simulate(
     means = in_graph_order(given, names, "effects", order_matters=structure_of(graph).order_matters)
     means, aliases = _sizes(means, "effects", names), aliases_of(given, names)
     bets = _bets(alternative, means, names, aliases)
+    null = np.sign(means) != np.sign(bets)
+    _check_nesting(graph, null)
     mix, generator = _mixer(corr, names, aliases), _generator(rng)
 
     times = np.zeros((trials, n), dtype=np.int64)
@@ -112,7 +116,23 @@ def simulate(
                     peaks = logs[:, -1:].copy()
                 _note_first(found, decide(np.clip(logs, -_LOG_RANGE, _LOG_RANGE, out=logs)), start)
             report(first + len(found))
-    return Simulation(times, steps, np.sign(means) != np.sign(bets), names, alpha)
+    return Simulation(times, steps, null, names, alpha)
+
+
+def _check_nesting(graph: Graph, null: Bools) -> None:
+    if not graph.is_nested:
+        return
+    structure = structure_of(graph)
+    edges = structure.listed_edges()
+    parents, children = edges.sources(), edges.indices
+    if (broken := null[parents] & ~null[children]).any():
+        parent, child = (
+            show(structure.names[int(j[broken.argmax()])]) for j in (parents, children)
+        )
+        raise ValueError(
+            f"effects makes {parent} a true null, but not its child {child}; in a nested graph, a "
+            "true null makes all its descendants true nulls"
+        )
 
 
 def _note_first(times: Integers, rejected: Bools, start: int) -> None:

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 
 from ..._util.types import Floats
-from ..text import TINY_EDGE, share_text, short_name
+from ..text import NESTED_NOTE, TINY_EDGE, share_text, short_name
 from . import placement
 from .placement import NODE_HEIGHT
 from .style import BLUE, GREY, INK, LITERAL, PALE, VERMILION, axes
@@ -27,10 +27,17 @@ def check_size(nodes: int, edges: int = 0) -> None:
 
 
 def draw(
-    kind: str, full_names: Sequence[str], shares: Floats, transitions: Any, ax: Axes | None
+    kind: str,
+    full_names: Sequence[str],
+    shares: Floats,
+    transitions: Any,
+    nested: bool,
+    ax: Axes | None,
 ) -> Axes:
     """`shares` are the hypotheses' weights, and `transitions` is a SciPy sparse array."""
     edges, notes = _edges_to_draw(transitions, kind == "holm")
+    if nested:
+        notes.append(NESTED_NOTE)
     names = [short_name(name, 24) for name in full_names]
     weights = [share_text(weight) for weight in shares.tolist()]
     width = max(0.55, 0.085 * max(map(len, names + weights), default=0) + 0.2)

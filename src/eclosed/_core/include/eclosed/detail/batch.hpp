@@ -16,14 +16,16 @@ inline size_t rows_per_chunk(const Plan& plan) {
   return plan.kind == Kind::cyclic ? chunk_values / n / n + 1 : rows;
 }
 
-// Calls work(offset, rows, context) on each chunk. A sweep with fewer rows than workers keeps the
-// workers for its targets.
+// Calls work(offset, rows, context) on each chunk. With fewer rows than workers, a method that
+// takes each target separately keeps the workers for those.
 template <class Work>
 void for_each_chunk(const Plan& plan, size_t rows, Context& context, Work work) {
   const size_t n = plan.size;
   if (rows == 0 || n == 0) return;
   const size_t step = rows_per_chunk(plan), chunks = (rows + step - 1) / step;
-  const bool across_targets = method_for(plan) == Method::sweep && rows < context.workers;
+  const Method method = method_for(plan);
+  const bool across_targets =
+      (method == Method::sweep || method == Method::minimum_cut) && rows < context.workers;
   Tasks tasks(chunks);
   context.share(across_targets ? 1 : chunks, [&](Context& thread) {
     for (size_t chunk; tasks.next(chunk);) {
@@ -43,7 +45,8 @@ void solve_chunk(const Plan& plan, const Evalues& evalues, const double* given, 
                  Context& context, Work work, InWideLanes in_wide_lanes) {
   if (rows > 1) {
     if (fits_in_doubles([&] { work(0.0, 0, rows); })) return;
-    if (evalues.log && runs_in_wide_lanes(plan)) {
+    const bool replaces_omitted = plan.nested && evalues.nan_policy == NanPolicy::omit;
+    if (evalues.log && runs_in_wide_lanes(plan) && !replaces_omitted) {
       Scratch scratch(context.memory);
       const size_t count = rows * plan.size;
       const double* logs = evalues.read_wide_logs(given, count, scratch.take<double>(count));
@@ -76,7 +79,7 @@ inline void adjust_batch(const Plan& plan, const Evalues& evalues, double* out, 
       }
       adjust_rows(plan, evalues, given + first * n, adjusted, count, zero, thread);
       if (attempt_failed<T>()) return;
-      evalues.write(adjusted, given + first * n, results + first * n, count * n, thread);
+      evalues.write(plan, adjusted, given + first * n, results + first * n, count * n, thread);
     };
     const auto one_row = [&](size_t row) {
       with_enough_range([&](auto zero) { work(zero, row, 1); });
@@ -88,7 +91,7 @@ inline void adjust_batch(const Plan& plan, const Evalues& evalues, double* out, 
     solve_chunk(plan, evalues, given, rows, thread, work, [&](const double* logs) {
       adjust_in_wide_lanes(plan, logs, results, rows, thread,
                            [](const WideLanes& x) { return x.logs(); });
-      evalues.finish_logs(given, results, rows * n);
+      evalues.finish_logs(plan, given, results, rows * n);
       return true;
     });
   });

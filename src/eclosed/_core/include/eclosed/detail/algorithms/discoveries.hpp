@@ -2,15 +2,16 @@
 //
 //   d(R) = |R| - max { |J| : J is part of R, and e*_J < 1 / alpha }.
 //
-// It takes O(n log n) time on Holm's graph. On others it is a search, exponential at worst.
+// It takes O(n log n) time on Holm's graph. On others it is a search, exponential at worst, and
+// there is also a lower bound on d(R) that takes a fixed amount of work.
 #pragma once
 
 #include "evidence.hpp"
 
 namespace eclosed::ECLOSED_ISA {
 
-// With this many undecided hypotheses or fewer the search always finishes. With more, it gives up
-// after `search_budget` steps of work.
+// With this many undecided hypotheses or fewer, an exact search always finishes. Any other search
+// gives up after `search_budget` steps of work.
 inline constexpr size_t always_searched = 20;
 inline constexpr std::uint64_t search_budget = 30'000'000;
 
@@ -21,17 +22,17 @@ template <class T>
 size_t holm_unrejected(const Plan& plan, const T* e, const std::vector<size_t>& members,
                        T threshold, Context& context) {
   if (plan.network.total_weight == 0) return members.size();
-  const T bar = threshold / plan.network.total_weight;
+  const T cutoff = threshold / plan.network.total_weight;
   Sum<T> deficit, total_excess;
   context.each(plan.size, [&](size_t j) {
-    if (e[j] < bar) deficit.add(plan.holm_weight(j) * (bar - e[j]));
+    if (e[j] < cutoff) deficit.add(plan.holm_weight(j) * (cutoff - e[j]));
   });
   Scratch scratch(context.memory);
   T* excess = scratch.take<T>(members.size());
   size_t above = 0, added = 0;
   for (size_t j : members) {
-    if (plan.holm_weight(j) > 0 && e[j] >= bar)
-      excess[above++] = plan.holm_weight(j) * (e[j] - bar);
+    if (plan.holm_weight(j) > 0 && e[j] >= cutoff)
+      excess[above++] = plan.holm_weight(j) * (e[j] - cutoff);
   }
   if (attempt_failed<T>()) return 0;  // NaN must not reach the sort
   sort(excess, scratch.take<T>(above), above, context);
@@ -50,21 +51,69 @@ class UnrejectedSearch {
   UnrejectedSearch(const Plan& plan, const T* e, T threshold, Context& context)
       : evidence_(plan, e, context), threshold_(threshold), context_(context), stops_(plan.size) {}
 
-  // `undecided` are the members that the closure does not reject one by one.
+  // `undecided` are the members that the closure does not reject one by one, smallest first.
   size_t largest_within(const std::vector<size_t>& undecided) {
-    undecided_ = undecided.size();
-    started_ = context_.spent();
-    extend(undecided);
+    start(undecided.size() > always_searched ? search_budget : ~std::uint64_t{0});
+    try {
+      extend(undecided);
+    } catch (const OutOfBudget&) {
+      throw Error(Fault::search_size,
+                  "{row} undecided hypotheses are too many to search; {column} never are", 0,
+                  undecided.size(), always_searched);
+    }
     return best_;
   }
 
- private:
-  bool is_unrejected_with(const size_t* extra, size_t count) {
-    if (undecided_ > always_searched && context_.spent() - started_ > search_budget) {
-      throw Error(Fault::search_size,
-                  "{row} undecided hypotheses are too many to search; {column} never are", 0,
-                  undecided_, always_searched);
+  // At least `largest_within`, and equal to it if a short search is enough.
+  template <class Bound>
+  size_t bound_within(std::vector<size_t> undecided, Bound bound_by_weights) {
+    constexpr size_t worth_searching = 256;
+    try {
+      start(search_budget / 2);
+      if (undecided.size() <= worth_searching) return extend(undecided), best_;
+    } catch (const OutOfBudget&) {
     }
+    // No unrejected part contains all of a rejected set. So split off small rejected sets.
+    const size_t by_weights = bound_by_weights(undecided);
+    size_t in_sets = 0;
+    try {
+      start(search_budget / 2);
+      while (const size_t size = shortest_rejected_tail(undecided)) {
+        undecided.resize(undecided.size() - size);
+        in_sets += size - 1;
+      }
+    } catch (const OutOfBudget&) {
+    }
+    return lesser(by_weights, in_sets + bound_by_weights(undecided));
+  }
+
+ private:
+  struct OutOfBudget {};
+
+  void start(std::uint64_t budget) {
+    chosen_.clear();
+    started_ = context_.spent();
+    budget_ = budget;
+  }
+
+  // The fewest of the last members that are rejected together, or 0 if all of them are not.
+  size_t shortest_rejected_tail(const std::vector<size_t>& members) {
+    const auto stands = [&](size_t size) {
+      return is_unrejected_with(members.data() + members.size() - size, size);
+    };
+    size_t standing = 1, rejected = 2;
+    for (; standing < members.size() && stands(rejected = lesser(2 * standing, members.size()));)
+      standing = rejected;
+    if (standing >= members.size()) return 0;
+    while (rejected - standing > 1) {
+      const size_t middle = standing + (rejected - standing) / 2;
+      (stands(middle) ? standing : rejected) = middle;
+    }
+    return rejected;
+  }
+
+  bool is_unrejected_with(const size_t* extra, size_t count) {
+    if (context_.spent() - started_ > budget_) throw OutOfBudget{};
     chosen_.insert(chosen_.end(), extra, extra + count);
     context_.tick(chosen_.size() + 16);
     ++round_;
@@ -101,14 +150,35 @@ class UnrejectedSearch {
   Context& context_;
   std::vector<std::uint64_t> stops_;  // the last round in which each node stopped
   std::vector<size_t> chosen_;
-  size_t undecided_ = 0, best_ = 0;
-  std::uint64_t started_ = 0, round_ = 0;
+  size_t best_ = 0;
+  std::uint64_t started_ = 0, budget_ = 0, round_ = 0;
 };
+
+// e*_J is at least the sum of w_j e_j over J. So no unrejected part is larger than the number of
+// the smallest such terms that fit below the threshold.
+template <class T>
+size_t bound_by_weights(const Plan& plan, const T* e, const std::vector<size_t>& members,
+                        T threshold, Context& context) {
+  Scratch scratch(context.memory);
+  T* terms = scratch.take<T>(members.size());
+  size_t count = 0;
+  for (size_t j : members)
+    terms[count++] = plan.network.weights[j] > 0 ? plan.network.weights[j] * e[j] : T(0.0);
+  sort(terms, scratch.take<T>(count), count, context);
+  const T limit = threshold * (1 + 1e-9);  // so that rounding can only weaken the bound
+  Sum<T> sum;
+  for (size_t k = 0; k < count; ++k) {
+    if (terms[k] >= limit) return k;
+    sum.add(terms[k]);
+    if (sum.value() >= limit) return k;
+  }
+  return count;
+}
 
 // `rejected` holds the closure's decisions at alpha. Omitted hypotheses are not counted.
 inline size_t true_discoveries(const Plan& plan, const Evalues& evalues,
                                const unsigned char* subset, const unsigned char* rejected,
-                               double alpha, Context& context) {
+                               double alpha, bool exact, Context& context) {
   std::vector<size_t> undecided;
   size_t size = 0, unrejected = 0;
   for (size_t j = 0; j < plan.size; ++j) {
@@ -119,16 +189,22 @@ inline size_t true_discoveries(const Plan& plan, const Evalues& evalues,
   with_enough_range([&](auto zero) {
     using T = decltype(zero);
     Scratch scratch(context.memory);
-    const T* e = evalues.read(evalues.values, plan.size, scratch.take<T>(plan.size), context);
-    const T bar = threshold<T>(alpha);
+    const T* e =
+        evalues.read_families(plan, evalues.values, 1, scratch.take<T>(plan.size), context);
+    const T cutoff = threshold<T>(alpha);
     if (attempt_failed<T>()) return;
     if (plan.kind == Kind::holm) {
-      unrejected = holm_unrejected(plan, e, undecided, bar, context);
+      unrejected = holm_unrejected(plan, e, undecided, cutoff, context);
       return;
     }
     std::stable_sort(undecided.begin(), undecided.end(),
                      [e](size_t a, size_t b) { return e[a] < e[b]; });
-    unrejected = UnrejectedSearch<T>(plan, e, bar, context).largest_within(undecided);
+    UnrejectedSearch<T> search(plan, e, cutoff, context);
+    const auto by_weights = [&](const std::vector<size_t>& members) {
+      return bound_by_weights(plan, e, members, cutoff, context);
+    };
+    unrejected =
+        exact ? search.largest_within(undecided) : search.bound_within(undecided, by_weights);
   });
   return size - unrejected;
 }

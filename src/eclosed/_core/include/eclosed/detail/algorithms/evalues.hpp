@@ -6,6 +6,7 @@
 #include "../numbers/elementary.hpp"
 #include "../numbers/wide_lanes.hpp"
 #include "../runtime/context.hpp"
+#include "nested.hpp"
 
 namespace eclosed::ECLOSED_ISA {
 
@@ -101,18 +102,16 @@ struct Evalues {
     return buffer;
   }
 
-  // Makes adjusted logs final. None is above its own log, though exp and log may round upward.
-  void finish_logs(const double* given, double* out, size_t count) const {
-    if (nan_policy == NanPolicy::raise) {
+  // Makes adjusted logs final. Unless the graph is nested, none is above its own log, though exp
+  // and log may round upward.
+  void finish_logs(const Plan& plan, const double* given, double* out, size_t count) const {
+    if (!plan.nested && nan_policy == NanPolicy::raise) {
       for (size_t i = 0; i < count; ++i) out[i] = lesser(double{given[i]}, double{out[i]});
-      return;
+    } else if (!plan.nested) {
+      for (size_t i = 0; i < count; ++i)
+        out[i] = lesser(replace_nan(given[i], -infinity), double{out[i]});
     }
-    const double missing =
-        nan_policy == NanPolicy::omit ? std::numeric_limits<double>::quiet_NaN() : -infinity;
-    for (size_t i = 0; i < count; ++i) {
-      const double own = replace_nan(given[i], -infinity);
-      out[i] = where_bits(is_nan(given[i]), missing, lesser(own, out[i]));
-    }
+    mark_omitted(given, out, count);
   }
 
   // The same for any number of values. `buffer` is untouched if it is not returned.
@@ -137,6 +136,18 @@ struct Evalues {
     return buffer;
   }
 
+  // The same for whole families, ready for the algorithms of `plan`.
+  template <class T>
+  const T* read_families(const Plan& plan, const double* given, size_t count, T* buffer,
+                         Context& context) const {
+    const T* e = read(given, count * n, buffer, context);
+    if (plan.nested && nan_policy == NanPolicy::omit && e == buffer && !attempt_failed<T>()) {
+      for (size_t at = 0; at < count * n; at += n)
+        replace_omitted(plan, given + at, buffer + at, context);
+    }
+    return e;
+  }
+
   template <class T>
   double write_one(T value) const {
     return log ? log_wide(value) : narrow(value);
@@ -145,10 +156,10 @@ struct Evalues {
   // Puts the adjusted values of `given` on the caller's scale. Doubles are adjusted in `out`
   // itself, so for them `adjusted` must be `out`.
   template <class T>
-  void write(const T* adjusted, const double* given, double* out, size_t count,
+  void write(const Plan& plan, const T* adjusted, const double* given, double* out, size_t count,
              Context& context) const {
     for (size_t done = 0; done < count; done += block) {
-      write_block(adjusted + done, given + done, out + done, (std::min)(block, count - done));
+      write_block(plan, adjusted + done, given + done, out + done, (std::min)(block, count - done));
       context.tick(block);
     }
   }
@@ -204,13 +215,18 @@ struct Evalues {
   }
 
   template <class T>
-  void write_block(const T* adjusted, const double* given, double* out, size_t count) const {
+  void write_block(const Plan& plan, const T* adjusted, const double* given, double* out,
+                   size_t count) const {
     if constexpr (std::is_same_v<T, double>) {
       if (log) take_logs(out, count);
     } else {
       for (size_t i = 0; i < count; ++i) out[i] = write_one(adjusted[i]);
     }
-    if (log) return finish_logs(given, out, count);
+    if (log) return finish_logs(plan, given, out, count);
+    mark_omitted(given, out, count);
+  }
+
+  void mark_omitted(const double* given, double* out, size_t count) const {
     if (nan_policy != NanPolicy::omit) return;
     for (size_t i = 0; i < count; ++i) out[i] = where_bits(is_nan(given[i]), given[i], out[i]);
   }

@@ -2,7 +2,8 @@
 //
 //   e*_J = min over sets I that contain J of  sum_j w_j(I) e_j.
 //
-// It costs one sort on Holm's graph, and one sweep with a forced stop throughout J on any other.
+// It costs one sort on Holm's graph, one flow into J on a nested graph, and one sweep with a forced
+// stop throughout J on any other.
 #pragma once
 
 #include <optional>
@@ -10,6 +11,7 @@
 #include "../graph/plan.hpp"
 #include "../sorting/radix_sort.hpp"
 #include "evalues.hpp"
+#include "minimum_cut.hpp"
 #include "sweep.hpp"
 
 namespace eclosed::ECLOSED_ISA {
@@ -24,7 +26,13 @@ class GraphEvidence {
         scratch_(context.memory),
         e_(scratch_.take<T>(plan.size)) {
     context.each(plan.size, [&](size_t place) { e_[place] = e[layout_.node_at[place]]; });
-    if (plan.kind == Kind::ring) {
+    if (plan.nested) {
+      const FlagScope flags;  // wide numbers raise flags that mean nothing
+      auto prepare = [&] {
+        cuts_.emplace(capacities_.emplace(plan, e, scratch_, context), scratch_, context);
+      };
+      call_opaquely(prepare);
+    } else if (plan.kind == Kind::ring) {
       held_.resize(plan.size);
     } else {
       sweep_.emplace(layout_, e_, scratch_, context);
@@ -37,6 +45,7 @@ class GraphEvidence {
   T of(const std::vector<size_t>& members, Stopped stopped) {
     if (members.empty()) return 0.0;
     const auto stopped_at = [&](size_t place) { stopped(layout_.node_at[place]); };
+    if (cuts_) return by_cut(members, stopped_at);
     if (!sweep_) return round_ring(members, stopped_at);
     for (size_t node : members) sweep_->force_stop(layout_.place_of[node]);
     while (const Component* component = sweep_->advance(stopped_at)) solve(*component, stopped_at);
@@ -44,6 +53,19 @@ class GraphEvidence {
   }
 
  private:
+  template <class Stopped>
+  T by_cut(const std::vector<size_t>& members, Stopped stopped) {
+    places_.clear();
+    for (size_t node : members) places_.push_back(layout_.place_of[node]);
+    Wide value;
+    {
+      const FlagScope flags;
+      auto solve = [&] { value = cuts_->of_set(places_.data(), places_.size(), stopped); };
+      call_opaquely(solve);
+    }
+    return from_wide<T>(value);
+  }
+
   template <class Stopped>
   void solve(const Component& component, Stopped stopped) {
     using Reduced = ReducedComponent<T>;
@@ -91,6 +113,9 @@ class GraphEvidence {
   T* e_;
   std::vector<bool> held_;
   std::optional<Sweep<T, T>> sweep_;
+  std::optional<Capacities> capacities_;
+  std::optional<CutSolver> cuts_;
+  std::vector<Index> places_;
 };
 
 // The other e-values join from the smallest up, for as long as they lower the average.
@@ -136,9 +161,10 @@ inline double least_intersection(const Plan& plan, const Evalues& evalues,
   with_enough_range([&](auto zero) {
     using T = decltype(zero);
     Scratch scratch(context.memory);
-    const T* e = evalues.read(evalues.values, n, scratch.take<T>(n), context);
+    const T* e = evalues.read_families(plan, evalues.values, 1, scratch.take<T>(n), context);
+    if (attempt_failed<T>()) return;
     std::vector<size_t> held;
-    T largest = zero;
+    T largest = plan.nested ? T(infinity) : zero;  // unless nested, no result is above this
     for (size_t j = 0; j < n; ++j) {
       members[j] = subset[j] && present(j);
       if (!members[j]) continue;

@@ -12,6 +12,7 @@
 #include "evalues.hpp"
 #include "forest.hpp"
 #include "holm.hpp"
+#include "minimum_cut.hpp"
 #include "small.hpp"
 
 namespace eclosed::ECLOSED_ISA {
@@ -29,10 +30,17 @@ enum class Method {
   stack,
   forest,
   sweep,
+  nested_forest,
+  minimum_cut,
 };
 
 inline Method method_for(const Plan& plan) {
   const auto within = [&plan](size_t limit) { return plan.shortcuts && plan.size <= limit; };
+  if (plan.nested) {
+    if (plan.kind != Kind::dag) return Method::nested_forest;
+    return plan.shortcuts && !plan.possible_intersections.empty() ? Method::enumeration
+                                                                  : Method::minimum_cut;
+  }
   switch (plan.kind) {
     case Kind::holm:
       if (!plan.equal_weights) {
@@ -77,7 +85,8 @@ void adjust_small(const Plan& plan, Method method, const V* e, V* out, V* spare)
   }
 }
 
-// One family. `omitted` is as for `sweep_targets`, and a value below `cutoff` may come out as 0.
+// One family. `omitted` is as for `sweep_targets`, and with a positive `cutoff`, a result need
+// only be on the right side of it.
 template <class T>
 void adjust_one(const Plan& plan, const T* e, const double* omitted, T* out, T cutoff,
                 Context& context) {
@@ -98,6 +107,10 @@ void adjust_one(const Plan& plan, const T* e, const double* omitted, T* out, T c
       return forest(plan, e, out, context);
     case Method::sweep:
       return sweep_targets(plan.layout, e, omitted, out, cutoff, context);
+    case Method::nested_forest:
+      return nested_forest(plan, e, out, context);
+    case Method::minimum_cut:
+      return nested_cuts(plan, e, out, cutoff, context);
     default:
       Scratch scratch(context.memory);
       return adjust_small(plan, method, e, out, scratch.take<T>(small_spare * plan.size));
@@ -152,7 +165,7 @@ void adjust_rows(const Plan& plan, const Evalues& evalues, const double* given, 
                  T cutoff, Context& context) {
   const size_t n = plan.size;
   Scratch scratch(context.memory);
-  const T* e = evalues.read(given, rows * n, scratch.take<T>(rows * n), context);
+  const T* e = evalues.read_families(plan, given, rows, scratch.take<T>(rows * n), context);
   if (evalues.log && attempt_failed<T>()) return;  // a log was out of range
   size_t row = 0;
   if constexpr (std::is_same_v<T, double>) row = adjust_in_lanes(plan, e, out, rows, context);
@@ -199,7 +212,7 @@ bool adjust_wide_holm_logs(const Plan& plan, const Evalues& evalues, const doubl
                       [&](Lanes<double>* columns, Lanes<double>* results) {
                         holm_logs_in_lanes(columns, results, n, plan.network.total_weight, context);
                       });
-  evalues.finish_logs(given, out, rows * n);
+  evalues.finish_logs(plan, given, out, rows * n);
   for (size_t row = 0; row < rows; ++row) {
     if (!is_wide[row]) others(row);
   }

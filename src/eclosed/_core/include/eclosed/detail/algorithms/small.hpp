@@ -16,17 +16,26 @@ inline constexpr size_t small_holm_size = 32, small_weighted_holm_size = 64, sma
 // the length of the list of intersections.
 template <class V>
 void adjust_by_enumeration(const Plan& plan, const V* e, V* out) {
-  const SparseRows &terms = plan.intersections.terms, &members = plan.intersections.members;
+  const Intersections& list = plan.nested ? plan.possible_intersections : plan.intersections;
+  const SparseRows &terms = list.terms, &members = list.members;
   const Index *term = terms.node.data(), *member = members.node.data();
   const double* weight = terms.weight.data();
-  std::copy_n(e, plan.size, out);
-  for (size_t entry = 0, count = plan.intersections.size(); entry < count; ++entry) {
+  for (size_t j = 0; j < plan.size; ++j) out[j] = plan.nested ? V(infinity) : e[j];
+  for (size_t entry = 0, count = list.size(); entry < count; ++entry) {
     V sum(0.0);
     for (size_t at = terms.start[entry], end = terms.start[entry + 1]; at < end; ++at) {
       sum += e[term[at]] * V(weight[at]);
     }
     for (size_t at = members.start[entry], end = members.start[entry + 1]; at < end; ++at) {
       out[member[at]] = lesser(out[member[at]], sum);
+    }
+  }
+  // In a nested graph, an intersection that contains a parent contains its children too.
+  const Layout& layout = plan.layout;
+  for (size_t place = 0; plan.nested && place < plan.size; ++place) {
+    V& own = out[layout.node_at[place]];
+    for (size_t at = layout.parents.start[place]; at < layout.parents.start[place + 1]; ++at) {
+      own = lesser(own, out[layout.node_at[layout.parents.node[at]]]);
     }
   }
 }

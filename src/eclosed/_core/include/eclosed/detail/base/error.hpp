@@ -25,6 +25,7 @@ enum class Fault {
   graph_size,
   component_size,
   search_size,
+  cycle,
 };
 
 // Carries its facts as well as its text, so that a binding can word it again with names.

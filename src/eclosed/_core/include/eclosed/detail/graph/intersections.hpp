@@ -1,7 +1,8 @@
 // For a small graph, the weights of every intersection, listed once.
 //
 // A member that gets no weight changes nothing, so intersections that differ only in such members
-// share one entry. Listing them takes one graph update for each, and so up to 2^n.
+// share one entry. Listing them takes one graph update for each, and so up to 2^n. A nested graph
+// has only the intersections that are closed downward, which are far fewer.
 #pragma once
 
 #include <map>
@@ -12,25 +13,32 @@
 namespace eclosed::ECLOSED_ISA {
 
 struct Intersections {
-  static constexpr size_t largest_graph = 12;
+  static constexpr size_t largest_graph = 12, largest_nested_graph = 32;
 
   SparseRows terms;    // by entry: the hypotheses that have weight, and their weights
   SparseRows members;  // by entry: the hypotheses of all its intersections; `weight` is not used
+  // In a nested graph, `members` leaves out any whose parent is a member too.
 
   Intersections() = default;
 
-  // Stays empty if a weight is too small for a double.
-  Intersections(const Network& network, const Layout& layout, Context& context) {
+  // Stays empty if there are too many, or if a weight is too small for a double.
+  Intersections(const Network& network, const Layout& layout, bool nested, Context& context) {
     const FlagScope flags;
-    Removal<double> graph(network, context);
-    std::map<Mask, Entry> entries;
-    auto list = [&] { visit(layout, 0, (Mask{1} << layout.size()) - 1, graph, entries); };
+    Listing listing{
+        layout, Removal<double>(network, context), std::vector<Mask>(layout.size()), {}, 0};
+    for (size_t place = 0; nested && place < layout.size(); ++place) {
+      for (Index at = layout.parents.start[place]; at < layout.parents.start[place + 1]; ++at) {
+        listing.parents[layout.node_at[place]] |= Mask{1}
+                                                  << layout.node_at[layout.parents.node[at]];
+      }
+    }
+    auto list = [&] { listing.visit(0, (Mask{1} << layout.size()) - 1); };
     call_opaquely(list);
-    if (!flags_work() || range_error_seen()) return;
-    for (const auto& [support, entry] : entries) {
+    if (!flags_work() || range_error_seen() || listing.visits > most_visits) return;
+    for (const auto& [support, entry] : listing.entries) {
       for (size_t j = 0; j < layout.size(); ++j) {
         if (support >> j & 1) terms.add(j, entry.weights[j]);
-        if (entry.members >> j & 1) members.add(j, 0);
+        if (entry.members >> j & 1 && !(entry.members & listing.parents[j])) members.add(j, 0);
       }
       terms.end_row();
       members.end_row();
@@ -52,22 +60,34 @@ struct Intersections {
     std::vector<double> weights;
   };
 
-  // Lists the intersection of `members`, and all that are left by removing places from `first` on.
-  static void visit(const Layout& layout, size_t first, Mask members, Removal<double>& graph,
-                    std::map<Mask, Entry>& entries) {
-    const std::vector<double> weights = graph.weights;
-    Mask support = 0;
-    for (size_t j = 0; j < weights.size(); ++j) support |= Mask{weights[j] > 0} << j;
-    Entry& entry = entries[support];
-    if (entry.members == 0) entry.weights = weights;
-    entry.members |= members;
-    for (size_t place = first; place < layout.size(); ++place) {
-      const Index j = layout.node_at[place];
-      graph.remove(j, [](Index) {});
-      visit(layout, place + 1, members & ~(Mask{1} << j), graph, entries);
-      graph.undo_removal(weights);
+  static constexpr size_t most_visits = size_t{1} << largest_graph;
+
+  struct Listing {
+    const Layout& layout;
+    Removal<double> graph;
+    std::vector<Mask> parents;      // by hypothesis: those that must leave before it may
+    std::map<Mask, Entry> entries;  // by the members that have weight
+    size_t visits;
+
+    // Lists the intersection of `members`, and all that are left by removing places from `first`
+    // on.
+    void visit(size_t first, Mask members) {
+      if (++visits > most_visits) return;
+      const std::vector<double> weights = graph.weights;
+      Mask support = 0;
+      for (size_t j = 0; j < weights.size(); ++j) support |= Mask{weights[j] > 0} << j;
+      Entry& entry = entries[support];
+      if (entry.members == 0) entry.weights = weights;
+      entry.members |= members;
+      for (size_t place = first; place < layout.size(); ++place) {
+        const Index j = layout.node_at[place];
+        if (members & parents[j]) continue;
+        graph.remove(j, [](Index) {});
+        visit(place + 1, members & ~(Mask{1} << j));
+        graph.undo_removal(weights);
+      }
     }
-  }
+  };
 };
 
 }  // namespace eclosed::ECLOSED_ISA

@@ -33,6 +33,7 @@ struct Path {
 struct Plan {
   size_t size = 0;
   Kind kind = Kind::holm;
+  bool nested = false;          // whether a true null makes its descendants true nulls
   Network network;              // for Holm, no edges; and no weights if each is 1 / size
   double least_weight = 1;      // Holm only: of the positive weights, unless they are equal
   bool equal_weights = true;    // Holm only
@@ -40,9 +41,10 @@ struct Plan {
   Path path;                    // chains and rings
   SweepSchedule schedule;       // small graphs without cycles
   Intersections intersections;  // small graphs with cycles, and the smallest of any kind but Holm
-  std::vector<Index> depth;     // forests, by place
-  size_t height = 0;            // the greatest of those
-  bool shortcuts = true;        // whether small graphs take the quadratic, branch-free algorithms
+  Intersections possible_intersections;  // small nested graphs, other than forests
+  std::vector<Index> depth;              // forests and nested chains, by place
+  size_t height = 0;                     // the greatest of those
+  bool shortcuts = true;  // whether small graphs take the quadratic, branch-free algorithms
 
   // Holm's graph. Null weights are equal ones, and need no memory.
   explicit Plan(size_t n = 0, const double* weights = nullptr) : size(n) {
@@ -53,11 +55,11 @@ struct Plan {
 
   template <class Integer>
   Plan(size_t n, const double* weights, size_t edges, const Integer* indptr, const Integer* indices,
-       const double* data, Context& context)
-      : size(n) {
+       const double* data, Context& context, bool nested_ = false)
+      : size(n), nested(nested_) {
     network.read_weights(n, weights);
     network.read_edges(edges, indptr, indices, data, context);
-    if (has_holm_edges(context)) {
+    if (!nested && has_holm_edges(context)) {
       network.children = {};
       network.leak = {};
       note_equal_weights();
@@ -65,6 +67,10 @@ struct Plan {
     }
     layout = Layout(network, context);
     kind = shape();
+    if (nested) {
+      prepare_nested(context);
+      return;
+    }
     if (kind == Kind::chain || kind == Kind::ring)
       path = Path(layout.weights, kind == Kind::ring ? 2 : 1);
     if (kind == Kind::forest) measure_depths();
@@ -75,7 +81,7 @@ struct Plan {
     }
     // Without cycles, only the classical procedure gains from the list.
     if (size <= (kind == Kind::cyclic ? Intersections::largest_graph : 8)) {
-      intersections = Intersections(network, layout, context);
+      intersections = Intersections(network, layout, false, context);
     }
   }
 
@@ -135,6 +141,21 @@ struct Plan {
     return single_children && children.node.size() + 1 >= size ? Kind::chain : Kind::forest;
   }
 
+  void prepare_nested(Context& context) {
+    if (!layout.components.empty()) {
+      const Component& component = layout.components.back();
+      throw Error(Fault::cycle,
+                  "hypotheses {row} and {column} are on a cycle, so the graph cannot be nested", 0,
+                  layout.node_at[component.first], layout.node_at[component.first + 1]);
+    }
+    if (kind != Kind::dag) {
+      measure_depths();
+    } else if (size <= Intersections::largest_nested_graph) {
+      possible_intersections = Intersections(network, layout, true, context);
+    }
+    if (size <= 8) intersections = Intersections(network, layout, false, context);
+  }
+
   void measure_depths() {
     const SparseRows& parents = layout.parents;
     depth.resize(size);
@@ -173,6 +194,14 @@ inline void find_reachable(const Plan& plan, unsigned char* reachable) {
       reachable[child] = 1;
     }
   }
+}
+
+// The same graph, nested.
+inline Plan nested_plan(const Plan& plan, Context& context) {
+  require(plan.kind != Kind::holm, "Holm's graph has cycles, so it cannot be nested");
+  const SparseRows& edges = plan.network.children;
+  return {plan.size,         plan.network.weights.data(), edges.node.size(), edges.start.data(),
+          edges.node.data(), edges.weight.data(),         context,           true};
 }
 
 }  // namespace eclosed::ECLOSED_ISA

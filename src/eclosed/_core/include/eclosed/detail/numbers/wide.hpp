@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cmath>
+#include <type_traits>
 
 #include "../base/config.hpp"
 
@@ -60,6 +61,15 @@ inline double narrow(double x) { return x; }
 inline double narrow(Wide x) {
   if (x.scale == 0) return x.mantissa;
   return std::ldexp(x.mantissa, 512 * static_cast<int>(std::fmin(std::fmax(x.scale, -4.0), 4.0)));
+}
+
+template <class T>
+T from_wide(Wide x) {
+  if constexpr (std::is_same_v<T, Wide>) {
+    return x;
+  } else {
+    return narrow(x);
+  }
 }
 
 }  // namespace eclosed::ECLOSED_ISA

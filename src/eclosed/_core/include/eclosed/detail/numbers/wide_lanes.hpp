@@ -33,7 +33,7 @@ struct WideLanes {
       constant = 2 * std::frexp(constant, &power);
     }
     mantissa = constant > 0 ? constant : 1;
-    exponent = constant > 0 ? power - 1 : -endless;
+    exponent = power > 1024 ? endless : constant > 0 ? power - 1 : -endless;
   }
 
   // Each log must be infinite, or within `log_range`.
