@@ -103,3 +103,20 @@ def value_iteration(graph: ec.Graph, e: np.ndarray, targets: np.ndarray) -> np.n
         if np.allclose(update, values, rtol=1e-14, atol=0):
             return graph.weights @ update
         values = update
+
+
+def minimum_cuts(graph: ec.Graph, e: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    """A nested graph's cuts by networkx, for a few targets. Nodes are numbered topologically."""
+    import networkx as nx
+
+    edges, masses, network = graph.transitions.tocoo(), graph.weights.copy(), nx.DiGraph()
+    for j, supply in enumerate(graph.weights * e):
+        network.add_edge("source", j, capacity=int(supply * 2.0**80))
+    for parent, child, share in zip(
+        edges.row.tolist(), edges.col.tolist(), edges.data, strict=True
+    ):
+        masses[child] += masses[parent] * share
+        network.add_edge(parent, child, capacity=int(masses[parent] * share * e[child] * 2.0**80))
+        network.add_edge(child, parent)
+    flows = (nx.maximum_flow_value(network, "source", target) for target in targets.tolist())
+    return np.array([flow / 2.0**80 for flow in flows])

@@ -52,6 +52,7 @@ def main() -> None:
         "trees": workloads.trees,
         "dags": workloads.dags,
         "ontology": partial(workloads.ontology, options.ontology),
+        "nested": partial(workloads.nested, options.ontology),
         "cyclic": workloads.cyclic,
         "logs": workloads.logs,
         "tools": workloads.todays_tools,

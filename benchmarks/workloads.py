@@ -109,6 +109,32 @@ def ontology(path: Path | None) -> Rows:
         yield against_sweep("Gene Ontology, n = 43,558", inputs.gene_ontology(path), 300)
 
 
+def nested(path: Path | None) -> Rows:
+    n = 10**6
+    tree, e = inputs.binary_tree(n), inputs.evalues(n)
+    ours, plain = partial(ec.adjust, e, tree.nested()), partial(ec.adjust, e, tree)
+    agree(ours()[0], e.mean())  # the root's only intersection is the whole tree
+    yield Row("Nested binary tree, n = 1e6", ours, "not nested", plain, within=2)
+
+    graph, e = ec.Graph.factorial(3, budget="equal"), inputs.evalues(n, 7)
+    ours, plain = partial(ec.adjust, e, graph.nested()), partial(ec.adjust, e, graph)
+    assert np.all(ours() >= plain() * (1 - 1e-12))
+    yield Row("Nested factorial, 1e6 x 7", ours, "not nested", plain)
+
+    if path is None:
+        print("| Nested Gene Ontology | not run: pass --ontology | | | | | |")
+        return
+    graph = inputs.gene_ontology(path).nested()
+    e = inputs.evalues(len(graph))
+    adjust, reject = partial(ec.adjust, e, graph), partial(ec.reject, e, graph)
+    targets = some(len(graph))
+    agree(adjust()[targets], baselines.minimum_cuts(graph, e, targets))
+    assert np.array_equal(reject(), adjust() >= 20)
+    sweep = partial(baselines.scalar_sweep(graph), e)
+    yield Row("Nested Gene Ontology: `adjust`", adjust, "scalar sweep", sweep, faster=3)
+    yield Row("Nested Gene Ontology: `reject`", reject, "scalar sweep", sweep, faster=30)
+
+
 def cyclic() -> Rows:
     for n, faster in [(300, 6), (1000, 20)]:
         graph, e = inputs.dense_cyclic(n), inputs.evalues(n)
