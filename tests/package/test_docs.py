@@ -53,6 +53,11 @@ def test_two_doses():
     assert "2 of 4 hypotheses rejected" in example("two_doses.py")
 
 
+def test_a_generated_hierarchy():
+    counts = re.findall(r"(\d+) rejected, (\d+) of them wrongly", example("hierarchy.py"))
+    assert counts == [("11", "0"), ("101", "0")]
+
+
 @pytest.mark.slow
 def test_a_simulated_experiment(tmp_path):
     assert "1 of 4 rejected after 20 looks" in example("experiments.py", "--plots", tmp_path)
