@@ -1,7 +1,9 @@
 """Graph files, as eclosed saves them and as people type them."""
 
 import os
+import tempfile
 import unicodedata
+from pathlib import Path
 
 import pytest
 
@@ -110,3 +112,46 @@ def test_saving_keeps_links_and_permissions(path):
     MEANT.save(link)
     assert link.is_symlink()
     assert (Graph.load(path), path.stat().st_mode & 0o777) == (MEANT, 0o600)
+
+
+IS_ROOT = os.name == "posix" and os.geteuid() == 0
+NOBODY = 65534
+
+
+def test_a_read_only_file_is_not_overwritten():
+    with tempfile.TemporaryDirectory() as folder:  # unlike pytest's, another user can reach it
+        path = Path(folder) / "graph.json"
+        MEANT.save(path)
+        path.chmod(0o444)
+        path.parent.chmod(0o777)
+        try:
+            if IS_ROOT:
+                os.seteuid(NOBODY)
+            with pytest.raises(PermissionError, match=r"read-only.*graph\.json"):
+                MEANT.save(path)
+        finally:
+            if IS_ROOT:
+                os.seteuid(0)
+
+
+@pytest.mark.skipif(not IS_ROOT, reason="only root can give a file to another user")
+def test_saving_keeps_the_owner_and_group(path):
+    path.touch()
+    os.chown(path, NOBODY, NOBODY)
+    MEANT.save(path)
+    assert (path.stat().st_uid, path.stat().st_gid) == (NOBODY, NOBODY)
+
+
+def test_saving_waits_for_a_file_that_windows_holds(path, monkeypatch):
+    in_use = PermissionError(13, "The file is being used by another process")
+    in_use.winerror = 32
+    refusals, replace = [in_use, in_use], os.replace
+
+    def refuse_at_first(source, target):
+        if refusals:
+            raise refusals.pop()
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", refuse_at_first)
+    MEANT.save(path)
+    assert (Graph.load(path), refusals) == (MEANT, [])

@@ -1,9 +1,11 @@
 """Reading JSON as people save it, and writing files whole or not at all."""
 
+import errno
 import json
 import os
 import secrets
 import shutil
+import time
 import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -16,6 +18,7 @@ from .options import is_integer
 PathLike: TypeAlias = str | os.PathLike[str]
 
 MAX_FILE_BYTES = 2**30
+_WINDOWS_FILE_IN_USE = (5, 32)  # the codes for denied access and for a sharing violation
 
 
 def _as_path(path: Any) -> Path:
@@ -40,6 +43,27 @@ def to_json(value: Any) -> str:
     return json.dumps(value, allow_nan=False)
 
 
+def _copy_owner_and_mode(source: Path, target: Path) -> None:
+    """Copy as much as this user may: only root can give a file away, but anyone can set a group."""
+    if hasattr(os, "chown"):
+        with suppress(OSError):
+            os.chown(target, -1, source.stat().st_gid)
+            os.chown(target, source.stat().st_uid, -1)
+    with suppress(OSError):
+        shutil.copymode(source, target)
+
+
+def _replace(source: Path, target: Path) -> None:
+    """Windows refuses while a reader or a virus scanner holds either file, so wait for a while."""
+    for pause in (0.01, 0.03, 0.1, 0.3, 1, None):
+        try:
+            return os.replace(source, target)
+        except PermissionError as error:
+            if pause is None or getattr(error, "winerror", None) not in _WINDOWS_FILE_IN_USE:
+                raise
+            time.sleep(pause)
+
+
 def write_atomically(path: PathLike, text: str) -> None:
     """A reader, or a crash at any moment, finds either the old file or the new one."""
     given = _as_path(path)
@@ -48,15 +72,17 @@ def write_atomically(path: PathLike, text: str) -> None:
     _check_size(len(content))
     if target.exists() and not target.is_file():
         raise ValueError(f"path {str(given)!r} is not a regular file")
+    as_this_process = os.access in os.supports_effective_ids
+    if target.exists() and not os.access(target, os.W_OK, effective_ids=as_this_process):
+        raise PermissionError(errno.EACCES, "The file is read-only", str(given))
     temporary = target.with_name(f".{target.name[:40]}.{secrets.token_hex(6)}.tmp")
     try:
         with temporary.open("xb") as file:
-            with suppress(OSError):
-                shutil.copymode(target, temporary)
+            _copy_owner_and_mode(target, temporary)
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        os.replace(temporary, target)
+        _replace(temporary, target)
     except BaseException as error:
         with suppress(OSError):
             temporary.unlink()
