@@ -202,3 +202,25 @@ def test_optional_packages_are_never_imported_unasked():
         print(optional & set(sys.modules))
     """
     assert python(script).split() == ["25.0", "set()"]
+
+
+def test_python_can_exit_while_a_daemon_thread_reports_progress():
+    script = """
+        import sys, threading, time, tqdm
+        graph = ec.Graph.factorial(12)
+        e = np.random.default_rng(0).exponential(size=(1000, len(graph)))
+
+        def work():
+            while True:
+                ec.adjust(e, graph, progress=True)
+
+        class SlowExit:
+            def __del__(self, sleep=time.sleep):
+                sleep(0.5)  # long enough for the thread to ask for the GIL
+
+        threading.Thread(target=work, daemon=True).start()
+        time.sleep(0.5)
+        sys.modules["slow exit"] = SlowExit()
+        print("finished")
+    """
+    assert python(script).split() == ["finished"]

@@ -63,6 +63,14 @@ cdef extern from "support.hpp" namespace "eclosed::ECLOSED_ISA" nogil:
         cpp.Context &) except +translate
 
 
+ctypedef int (*Notify)(void *, size_t) except 0 nogil
+ctypedef int (*Apply)(void *, double *, size_t) except 0 nogil
+
+cdef extern from "support.hpp":
+    Notify as_observer "ECLOSED_WITHOUT_UNWINDING"(Notify)
+    Apply as_adjuster "ECLOSED_WITHOUT_UNWINDING"(Apply)
+
+
 cdef int notify(void *report, size_t finished) except 0 with gil:
     PyErr_CheckSignals()
     if <object> report is not None:
@@ -73,7 +81,7 @@ cdef int notify(void *report, size_t finished) except 0 with gil:
 cdef int watch(cpp.Call &call, size_t size, object report=None) except -1:
     """Have a long call look for Ctrl-C, which only the main thread can receive, and report."""
     if report is not None or (size > SMALL_CALL and get_ident() == main_thread().ident):
-        call.progress.observer.notify = notify
+        call.progress.observer.notify = as_observer(notify)
         call.progress.observer.state = <void *> report
     return 0
 

@@ -58,7 +58,7 @@ cdef class MonitorRule:
         self.plan = plan
         if callable(adjuster):
             self.function, adjuster = adjuster, 0
-            custom.apply = call_adjuster
+            custom.apply = as_adjuster(call_adjuster)
             custom.state = <void *> self.function
         self.rule = new Rule(
             plan.plan[0], alpha, <Guarantee> guarantee, <Adjuster> <int> adjuster, custom)

@@ -9,6 +9,7 @@
 #include <eclosed/detail/ragged.hpp>
 #include <eclosed/detail/sorting/grouping.hpp>
 #include <eclosed/eclosed.hpp>
+#include <thread>
 
 #define ECLOSED_QUOTE(x) #x
 #define ECLOSED_TEXT(x) ECLOSED_QUOTE(x)
@@ -51,6 +52,23 @@ class RecyclingCall : public Call {
     busy.store(false, std::memory_order_release);
   }
 };
+
+// Before Python 3.14, a daemon thread that asks for the GIL at shutdown is ended by unwinding its
+// stack, and a `catch (...)` on the way would abort the process. So a callback that takes the GIL
+// is wrapped in this, and its thread waits for the process to end instead, as it does from 3.14.
+template <auto callback, class... Arguments>
+int without_unwinding(Arguments... arguments) {
+  struct WaitIfUnwound {
+    bool returned = false;
+    ~WaitIfUnwound() {
+      while (!returned) std::this_thread::sleep_for(std::chrono::hours(1));
+    }
+  } guard;
+  const int result = callback(arguments...);
+  guard.returned = true;
+  return result;
+}
+#define ECLOSED_WITHOUT_UNWINDING(callback) eclosed::ECLOSED_ISA::without_unwinding<callback>
 
 // The exception being handled, if it is an `Error`.
 inline const Error* current_error() {
