@@ -17,6 +17,8 @@ else()
 endif()
 if(MSVC)
   add_compile_options(/bigobj)
+  # A static runtime, because an older msvcp140.dll in the process would crash std::mutex.
+  set(CMAKE_MSVC_RUNTIME_LIBRARY MultiThreaded)
   set(flags_avx2 /arch:AVX2)
   set(flags_avx512 /arch:AVX512)
 else()
