@@ -20,11 +20,24 @@ cdef extern from "eclosed/capi.h":
         ECLOSED_LOG
         ECLOSED_NAN_OMIT
         ECLOSED_NAN_ZERO
+        ECLOSED_INCREMENTS
+
+    enum:
+        ECLOSED_ALWAYS_VALID
+        ECLOSED_ANYTIME_VALID
+        ECLOSED_POST_HOC
+        ECLOSED_LOCAL
+        ECLOSED_INDEPENDENT_AT_PARETO_LEVEL
+
+    enum:
+        ECLOSED_MIXTURE
+        ECLOSED_SQRT
 
     const char *ECLOSED_API_CAPSULE
 
     ctypedef struct eclosed_graph
     ctypedef struct eclosed_workspace
+    ctypedef struct eclosed_monitor
 
     ctypedef struct eclosed_api:
         uint32_t version
@@ -45,5 +58,31 @@ cdef extern from "eclosed/capi.h":
         int (*reject)(
             const eclosed_graph *graph, const double *evalues, size_t rows, size_t n, double alpha,
             unsigned flags, uint8_t *rejected, eclosed_workspace *workspace) noexcept nogil
+        int (*graph_nested)(const eclosed_graph *graph, eclosed_graph **nested) noexcept nogil
+        int (*workspace_set_workers)(eclosed_workspace *workspace, size_t workers) noexcept nogil
+        int (*adjust_ragged)(
+            const double *evalues, const int64_t *offsets, size_t families, unsigned flags,
+            double *adjusted, eclosed_workspace *workspace) noexcept nogil
+        int (*reject_ragged)(
+            const double *evalues, const int64_t *offsets, size_t families, double alpha,
+            unsigned flags, uint8_t *rejected, eclosed_workspace *workspace) noexcept nogil
+        int (*adjust_pvalues)(
+            const eclosed_graph *graph, const double *pvalues, size_t rows, size_t n,
+            unsigned flags, double *adjusted, eclosed_workspace *workspace) noexcept nogil
+        int (*least_intersection)(
+            const eclosed_graph *graph, const double *evalues, size_t n, const uint8_t *subset,
+            unsigned flags, double *evalue, uint8_t *members,
+            eclosed_workspace *workspace) noexcept nogil
+        int (*monitor_new)(
+            const eclosed_graph *graph, size_t n, double alpha, int guarantee, int adjuster,
+            eclosed_monitor **monitor) noexcept nogil
+        void (*monitor_free)(eclosed_monitor *monitor) noexcept nogil
+        int (*monitor_reset)(eclosed_monitor *monitor) noexcept nogil
+        int (*monitor_update)(
+            eclosed_monitor *monitor, const double *values, size_t n, unsigned flags) noexcept nogil
+        int64_t (*monitor_looks)(const eclosed_monitor *monitor) noexcept nogil
+        int (*monitor_read)(
+            const eclosed_monitor *monitor, size_t n, double *log_adjusted, uint8_t *rejected,
+            int64_t *rejected_at) noexcept nogil
 
     const eclosed_api *eclosed_import() except NULL

@@ -124,10 +124,30 @@ int (*adjust)(const eclosed_graph *graph, const double *evalues, size_t rows, si
     unsigned flags, double *adjusted, eclosed_workspace *workspace);
 int (*reject)(const eclosed_graph *graph, const double *evalues, size_t rows, size_t n,
     double alpha, unsigned flags, uint8_t *rejected, eclosed_workspace *workspace);
+int (*graph_nested)(const eclosed_graph *graph, eclosed_graph **nested);
+int (*workspace_set_workers)(eclosed_workspace *workspace, size_t workers);
+int (*adjust_ragged)(const double *evalues, const int64_t *offsets, size_t families, unsigned
+    flags, double *adjusted, eclosed_workspace *workspace);
+int (*reject_ragged)(const double *evalues, const int64_t *offsets, size_t families, double
+    alpha, unsigned flags, uint8_t *rejected, eclosed_workspace *workspace);
+int (*adjust_pvalues)(const eclosed_graph *graph, const double *pvalues, size_t rows, size_t n,
+    unsigned flags, double *adjusted, eclosed_workspace *workspace);
+int (*least_intersection)(const eclosed_graph *graph, const double *evalues, size_t n, const
+    uint8_t *subset, unsigned flags, double *evalue, uint8_t *members, eclosed_workspace
+    *workspace);
+int (*monitor_new)(const eclosed_graph *graph, size_t n, double alpha, int guarantee, int
+    adjuster, eclosed_monitor **monitor);
+void (*monitor_free)(eclosed_monitor *monitor);
+int (*monitor_reset)(eclosed_monitor *monitor);
+int (*monitor_update)(eclosed_monitor *monitor, const double *values, size_t n, unsigned flags);
+int64_t (*monitor_looks)(const eclosed_monitor *monitor);
+int (*monitor_read)(const eclosed_monitor *monitor, size_t n, double *log_adjusted, uint8_t
+    *rejected, int64_t *rejected_at);
 """
 
 CONSTANTS = "OK=0 BAD_ARGUMENT=1 BAD_GRAPH=2 BAD_EVALUE=3 TOO_LARGE=4 NO_MEMORY=5 FAILED=6 "
-CONSTANTS += "LOG=1 NAN_OMIT=2 NAN_ZERO=4"
+CONSTANTS += "LOG=1 NAN_OMIT=2 NAN_ZERO=4 INCREMENTS=8 ALWAYS_VALID=0 ANYTIME_VALID=1 POST_HOC=2 "
+CONSTANTS += "LOCAL=3 INDEPENDENT_AT_PARETO_LEVEL=4 MIXTURE=0 SQRT=1"
 
 RETURNED_ONLY = (ec.Explanation, ec.Result, ec.Simulation)  # their constructors are private
 
@@ -167,5 +187,5 @@ def test_signatures_and_the_c_table():
     prototype = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_char_p, ctypes.c_int)
     address = prototype(("PyCapsule_Import", ctypes.pythonapi))(b"eclosed._C_API", 0)
     version, size = (ctypes.c_uint32 * 2).from_address(address)
-    assert (version, size) == (1, 8 + 10 * ctypes.sizeof(ctypes.c_void_p))
-    assert all((ctypes.c_void_p * 10).from_address(address + 8))
+    assert (version, size) == (2, 8 + 22 * ctypes.sizeof(ctypes.c_void_p))
+    assert all((ctypes.c_void_p * 22).from_address(address + 8))

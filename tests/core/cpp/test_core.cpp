@@ -3,62 +3,12 @@
 #include <windows.h>  // first, since the headers must survive its macros
 #endif
 
-#include <atomic>
-#include <cmath>
-#include <cstdio>
-#include <cstring>
-#include <string>
 #include <thread>
 
-#include "reference.hpp"
-#include "table.hpp"
-
-using eclosed::Graph;
-using eclosed::Kind;
-using eclosed::Options;
-using eclosed::Workspace;
-
-#define CHECK(condition) check(condition, #condition, __LINE__)
-
-extern std::atomic<long> allocations, allocations_allowed;  // in counting_new.cpp
+#include "checks.hpp"
+#include "table_tests.hpp"
 
 namespace {
-
-std::atomic<long> checks{0}, failures{0};
-
-constexpr Kind kinds[] = {Kind::holm, Kind::chain, Kind::forest,
-                          Kind::dag,  Kind::ring,  Kind::cyclic};
-
-void check(bool passed, const char* text, int line) {
-  ++checks;
-  if (!passed && ++failures < 20) std::printf("line %d: %s\n", line, text);
-}
-
-Vector random_evalues(size_t count, Random& random) {
-  Vector e(count);
-  for (double& value : e) {
-    const double mantissa = random.whole(50);
-    value = std::ldexp(mantissa, static_cast<int>(random.below(16)) - 6);
-  }
-  return e;
-}
-
-Vector adjusted(const Graph& graph, const Vector& e, Options options = {}) {
-  Workspace workspace;
-  Vector out(e.size());
-  graph.adjust(e.data(), e.size() / graph.size(), out.data(), workspace, options);
-  return out;
-}
-
-template <class Work>
-std::string complaint(Work work) {
-  try {
-    work();
-  } catch (const std::invalid_argument& error) {
-    return error.what();
-  }
-  return "";
-}
 
 void matches_enumeration() {
   Random random{1};
@@ -193,28 +143,6 @@ void the_callers_flags_are_kept() {
   CHECK(std::fetestexcept(FE_OVERFLOW) != 0);
 }
 
-void the_c_table_returns_statuses() {
-  const eclosed_api api = eclosed::ECLOSED_ISA::table::make(nullptr);
-  const double weights[] = {1, 0}, data[] = {1}, e[] = {5, 90}, missing[] = {std::nan(""), 90};
-  const int64_t indptr[] = {0, 1, 1}, indices[] = {1};
-  eclosed_graph* graph;
-  double out[2];
-  uint8_t rejected[2];
-  CHECK(api.graph_from_csr(2, e, 1, indptr, indices, data, &graph) == ECLOSED_BAD_GRAPH && !graph);
-  CHECK(std::strcmp(api.last_error(), "the weights sum to 95, more than 1") == 0);
-  CHECK(api.graph_holm(size_t{1} << 31, weights, &graph) == ECLOSED_TOO_LARGE);
-  CHECK(api.graph_from_csr(2, weights, 1, indptr, indices, data, &graph) == ECLOSED_OK);
-  CHECK(api.adjust(graph, e, 1, 2, 0, out, nullptr) == ECLOSED_OK && out[1] == 5);
-  CHECK(api.adjust(nullptr, e, 1, 2, 0, out, nullptr) == ECLOSED_OK && out[1] == 47.5);
-  CHECK(api.adjust(graph, missing, 1, 2, 0, out, nullptr) == ECLOSED_BAD_EVALUE);
-  CHECK(api.reject(graph, missing, 1, 2, 0.05, ECLOSED_NAN_OMIT, rejected, nullptr) == ECLOSED_OK);
-  CHECK(rejected[0] == 0 && rejected[1] == 1);
-  CHECK(api.adjust(graph, e, 2, 1, 0, out, nullptr) == ECLOSED_BAD_ARGUMENT);
-  CHECK(api.adjust(graph, e, 1, 2, 8, out, nullptr) == ECLOSED_BAD_ARGUMENT);
-  CHECK(api.adjust(graph, nullptr, 1, 2, 0, out, nullptr) == ECLOSED_BAD_ARGUMENT);
-  api.graph_free(graph);
-}
-
 }  // namespace
 
 int main() {
@@ -224,10 +152,14 @@ int main() {
 #if defined(COUNT_ALLOCATIONS)
   repeated_calls_allocate_nothing();
   running_out_of_memory_is_survivable();
+  looks_allocate_nothing();
 #endif
   bad_input_is_named();
   the_callers_flags_are_kept();
   the_c_table_returns_statuses();
+  ragged_families_match_single_ones();
+  nesting_pvalues_and_intersections();
+  a_monitor_follows_its_processes();
   std::printf("%ld checks, %ld failed\n", checks.load(), failures.load());
   return failures != 0;
 }

@@ -18,7 +18,7 @@
 extern "C" {
 #endif
 
-#define ECLOSED_API_VERSION 1
+#define ECLOSED_API_VERSION 2
 #define ECLOSED_API_CAPSULE "eclosed._C_API"
 
 /* Statuses. After any but ECLOSED_OK, the output is unspecified and last_error() says why. */
@@ -26,21 +26,36 @@ enum {
   ECLOSED_OK = 0,
   ECLOSED_BAD_ARGUMENT = 1, /* a null pointer, unknown flag, bad alpha or overlapping output */
   ECLOSED_BAD_GRAPH = 2,
-  ECLOSED_BAD_EVALUE = 3,
-  ECLOSED_TOO_LARGE = 4, /* the graph is past a documented limit */
+  ECLOSED_BAD_EVALUE = 3, /* or a bad p-value */
+  ECLOSED_TOO_LARGE = 4,  /* the graph is past a documented limit */
   ECLOSED_NO_MEMORY = 5,
   ECLOSED_FAILED = 6 /* the system refused something else */
 };
 
 /* Flags, to combine with |. Without a NaN flag, NaN is an error. */
 enum {
-  ECLOSED_LOG = 1,      /* natural logs in, and out */
-  ECLOSED_NAN_OMIT = 2, /* a NaN hypothesis leaves its family */
-  ECLOSED_NAN_ZERO = 4  /* a NaN hypothesis has an e-value of 0 */
+  ECLOSED_LOG = 1,       /* natural logs in, and out */
+  ECLOSED_NAN_OMIT = 2,  /* a NaN hypothesis leaves its family */
+  ECLOSED_NAN_ZERO = 4,  /* a NaN hypothesis has an e-value of 0 */
+  ECLOSED_INCREMENTS = 8 /* for monitor_update: factors by which the processes have grown */
 };
+
+/* A monitor's guarantee. The manual's page on monitoring says which to choose. */
+enum {
+  ECLOSED_ALWAYS_VALID = 0,
+  ECLOSED_ANYTIME_VALID = 1,
+  ECLOSED_POST_HOC = 2,
+  ECLOSED_LOCAL = 3,
+  /* For independent processes. Alpha is then not the error rate, but eclosed.pareto_level of it. */
+  ECLOSED_INDEPENDENT_AT_PARETO_LEVEL = 4
+};
+
+/* The adjuster of a post-hoc or local monitor. */
+enum { ECLOSED_MIXTURE = 0, ECLOSED_SQRT = 1 };
 
 typedef struct eclosed_graph eclosed_graph;         /* immutable; threads may share one */
 typedef struct eclosed_workspace eclosed_workspace; /* scratch memory; one thread at a time */
+typedef struct eclosed_monitor eclosed_monitor;     /* one thread at a time */
 
 typedef struct eclosed_api {
   uint32_t version; /* the installed library's ECLOSED_API_VERSION */
@@ -72,6 +87,46 @@ typedef struct eclosed_api {
   /* The same, but writes 1 for each hypothesis that is rejected at alpha, and 0 for the others. */
   int (*reject)(const eclosed_graph* graph, const double* evalues, size_t rows, size_t n,
                 double alpha, unsigned flags, uint8_t* rejected, eclosed_workspace* workspace);
+
+  /* The entries below are those of version 2. */
+
+  /* A new graph, in which a true null makes all its descendants true nulls. That must be true of
+   * the hypotheses, or the error rate is lost. A cycle is ECLOSED_BAD_GRAPH. */
+  int (*graph_nested)(const eclosed_graph* graph, eclosed_graph** nested);
+  /* The threads, the caller's included, that calls with this workspace may use. It starts at 1. */
+  int (*workspace_set_workers)(eclosed_workspace* workspace, size_t workers);
+
+  /* e-Holm on families of any sizes. Family f is evalues[offsets[f]] up to evalues[offsets[f + 1]],
+   * so there are `families` + 1 offsets, which rise from 0. */
+  int (*adjust_ragged)(const double* evalues, const int64_t* offsets, size_t families,
+                       unsigned flags, double* adjusted, eclosed_workspace* workspace);
+  int (*reject_ragged)(const double* evalues, const int64_t* offsets, size_t families, double alpha,
+                       unsigned flags, uint8_t* rejected, eclosed_workspace* workspace);
+
+  /* The classical graphical procedure, with the arguments of `adjust`. It takes no logs, the output
+   * may not be the input, and ECLOSED_NAN_ZERO reads NaN as a p-value of 1. */
+  int (*adjust_pvalues)(const eclosed_graph* graph, const double* pvalues, size_t rows, size_t n,
+                        unsigned flags, double* adjusted, eclosed_workspace* workspace);
+  /* For one family, writes to `evalue` the least e-value of the intersections that contain every
+   * hypothesis marked in `subset`. One such intersection is marked in `members`. */
+  int (*least_intersection)(const eclosed_graph* graph, const double* evalues, size_t n,
+                            const uint8_t* subset, unsigned flags, double* evalue, uint8_t* members,
+                            eclosed_workspace* workspace);
+
+  /* A monitor of n e-processes. It copies the graph, and takes its memory now. */
+  int (*monitor_new)(const eclosed_graph* graph, size_t n, double alpha, int guarantee,
+                     int adjuster, eclosed_monitor** monitor);
+  void (*monitor_free)(eclosed_monitor* monitor);
+  /* Returns to the state before the first look, for a new experiment. */
+  int (*monitor_reset)(eclosed_monitor* monitor);
+  /* One look at the n processes. With ECLOSED_NAN_OMIT, NaN means no new data. A refused look
+   * changes nothing. */
+  int (*monitor_update)(eclosed_monitor* monitor, const double* values, size_t n, unsigned flags);
+  int64_t (*monitor_looks)(const eclosed_monitor* monitor);
+  /* Fills each array that is not NULL with n entries. `rejected_at` is the look, from 1, of each
+   * hypothesis's first rejection, or 0 if there has been none. */
+  int (*monitor_read)(const eclosed_monitor* monitor, size_t n, double* log_adjusted,
+                      uint8_t* rejected, int64_t* rejected_at);
 } eclosed_api;
 
 #ifdef Py_PYTHON_H

@@ -9,30 +9,11 @@
 // The names at the end of this file are the interface. Everything else may change.
 #pragma once
 
-#include "detail/batch.hpp"
+#include "detail/algorithms/evidence.hpp"
+#include "detail/arguments.hpp"
+#include "detail/monitoring.hpp"
 
 namespace eclosed::ECLOSED_ISA {
-
-struct Options {
-  bool log = false;  // natural logs in, and out
-  NanPolicy nan_policy = NanPolicy::raise;
-  size_t workers = 1;  // threads, the caller's included
-};
-
-// Checks the pointers and sizes of a call, which a binding's own types would guarantee.
-template <class Out>
-Evalues checked_call(const Plan& plan, const double* evalues, size_t rows, const Out* out,
-                     const Options& options) {
-  require(options.workers > 0, "workers must be at least 1");
-  require(plan.size == 0 || rows <= ~size_t{0} / 16 / plan.size, "rows is too large");
-  const size_t count = rows * plan.size;
-  require(count == 0 || (evalues && out), "evalues or the output is null");
-  const auto from = reinterpret_cast<std::uintptr_t>(evalues),
-             to = reinterpret_cast<std::uintptr_t>(out);
-  const bool apart = from + count * sizeof(double) <= to || to + count * sizeof(Out) <= from;
-  require(apart || (from == to && std::is_same_v<Out, double>), "the output overlaps evalues");
-  return {evalues, rows, plan.size, options.log, options.nan_policy};
-}
 
 // A checked and analysed graph. It never changes, so threads may share one, each with a Workspace
 // of its own. Bad input throws std::invalid_argument, with a message that gives position and value.
@@ -53,6 +34,13 @@ class Graph {
     return Graph(std::make_shared<Plan>(n, weights));
   }
 
+  // The same graph, in which a true null makes all its descendants true nulls. That must be true of
+  // the hypotheses, or the error rate is lost. A cycle is refused.
+  Graph nested() const {
+    Call call;
+    return Graph(std::make_shared<Plan>(nested_plan(*plan_, call.context)));
+  }
+
   size_t size() const { return plan_->size; }
   Kind kind() const { return plan_->kind; }
 
@@ -60,20 +48,43 @@ class Graph {
   // With one worker, a workspace that has grown to fit the call allocates nothing more.
   void adjust(const double* evalues, size_t rows, double* adjusted, Workspace& workspace,
               const Options& options = {}) const {
-    Progress progress;
-    Context context(workspace, progress, options.workers);
-    adjust_batch(*plan_, checked_call(*plan_, evalues, rows, adjusted, options), adjusted, context);
+    BorrowingCall call(workspace, options);
+    adjust_batch(*plan_, checked_batch(evalues, rows, size(), adjusted, options), adjusted,
+                 call.context);
   }
 
   // The same, but writes whether each hypothesis is rejected at `alpha`, as bool or as one byte.
   template <class Flag>
   void reject(const double* evalues, size_t rows, double alpha, Flag* rejected,
               Workspace& workspace, const Options& options = {}) const {
-    static_assert(std::is_integral_v<Flag> && sizeof(Flag) == 1, "use bool or unsigned char");
-    Progress progress;
-    Context context(workspace, progress, options.workers);
-    reject_batch(*plan_, checked_call(*plan_, evalues, rows, rejected, options), alpha,
-                 reinterpret_cast<unsigned char*>(rejected), context);
+    BorrowingCall call(workspace, options);
+    reject_batch(*plan_, checked_batch(evalues, rows, size(), rejected, options), alpha,
+                 as_bytes(rejected), call.context);
+  }
+
+  // The classical graphical procedure, which does not use nesting. It runs on one thread.
+  void adjust_pvalues(const double* pvalues, size_t rows, double* adjusted, Workspace& workspace,
+                      const Options& options = {}) const {
+    require(!options.log, "p-values cannot be given as logs");
+    checked_batch(pvalues, rows, size(), adjusted, options);
+    require(pvalues != adjusted || rows * size() == 0, "the output overlaps pvalues");
+    BorrowingCall call(workspace, options);
+    adjust_pvalues_batch(*plan_, pvalues, rows, options.nan_policy, adjusted, call.context);
+  }
+
+  // For one family, the least e-value of the intersections that contain every hypothesis marked in
+  // `subset`. One such intersection is marked in `members`.
+  template <class Flag>
+  double least_intersection(const double* evalues, const Flag* subset, Flag* members,
+                            Workspace& workspace, const Options& options = {}) const {
+    const Evalues family = checked_batch(evalues, 1, size(), members, options);
+    require(subset &&
+                std::any_of(subset, subset + size(), [](Flag marked) { return marked != Flag{}; }),
+            "subset is null or marks no hypothesis");
+    family.check();
+    BorrowingCall call(workspace, options);
+    return ECLOSED_ISA::least_intersection(*plan_, family, as_bytes(subset), as_bytes(members),
+                                           call.context);
   }
 
   // Copies share the analysis. There is no move, so no graph is ever empty.
@@ -81,19 +92,118 @@ class Graph {
   Graph& operator=(const Graph&) = default;
 
  private:
+  friend class Monitor;
+  friend Graph graph_of(std::shared_ptr<const Plan> plan);
+
   explicit Graph(std::shared_ptr<const Plan> plan) : plan_(std::move(plan)) {}
 
   std::shared_ptr<const Plan> plan_;
+};
+
+inline Graph graph_of(std::shared_ptr<const Plan> plan) { return Graph(std::move(plan)); }
+
+// e-Holm on families of any sizes. Family f is evalues[offsets[f]] up to evalues[offsets[f + 1]],
+// so there are `families` + 1 offsets, which rise from 0. `adjusted` may be `evalues`.
+inline void adjust_ragged(const double* evalues, const std::int64_t* offsets, size_t families,
+                          double* adjusted, Workspace& workspace, const Options& options = {}) {
+  BorrowingCall call(workspace, options);
+  adjust_ragged(nullptr, checked_ragged(evalues, offsets, families, adjusted, options), options.log,
+                options.nan_policy, adjusted, call.context);
+}
+
+template <class Flag>
+void reject_ragged(const double* evalues, const std::int64_t* offsets, size_t families,
+                   double alpha, Flag* rejected, Workspace& workspace,
+                   const Options& options = {}) {
+  BorrowingCall call(workspace, options);
+  reject_ragged(nullptr, checked_ragged(evalues, offsets, families, rejected, options), options.log,
+                options.nan_policy, alpha, as_bytes(rejected), call.context);
+}
+
+// Follows one e-process for each hypothesis, look by look, for one thread at a time. It takes its
+// memory when it is made. A refused look changes nothing.
+class Monitor {
+ public:
+  explicit Monitor(const Graph& graph, double alpha = 0.05,
+                   Guarantee guarantee = Guarantee::always_valid,
+                   Adjuster adjuster = Adjuster::mixture)
+      : graph_(graph),
+        rule_(*graph.plan_, alpha, guarantee, adjuster),
+        logs_(3 * size()),
+        rejected_at_(size()),
+        state_{0, logs_.data(), logs_.data() + size(), logs_.data() + 2 * size(),
+               rejected_at_.data()} {
+    grow_workspace();
+    reset();
+  }
+  Monitor(const Monitor&) = delete;
+  Monitor& operator=(const Monitor&) = delete;
+
+  // One look: the current value of each process. With NanPolicy::omit, NaN means no new data.
+  void update(const double* values, const Options& options = {}) { look(values, false, options); }
+
+  // The same, given the factor by which each process has grown since the last look.
+  void multiply(const double* factors, const Options& options = {}) {
+    look(factors, true, options);
+  }
+
+  // Returns to the state before the first look, for a new experiment.
+  void reset() {
+    BorrowingCall call(workspace_, {});
+    rule_.start(state_, call.context);
+  }
+
+  size_t size() const { return graph_.size(); }
+  std::int64_t looks() const { return state_.looks; }
+  double log_adjusted(size_t j) const { return state_.adjusted[position(j)]; }
+  bool rejected(size_t j) const { return rule_.is_rejected(state_, position(j)); }
+  // The look, from 1, of the hypothesis's first rejection, or 0 if there has been none.
+  std::int64_t rejected_at(size_t j) const { return state_.rejected_at[position(j)]; }
+
+ private:
+  size_t position(size_t j) const {
+    if (j < size()) return j;
+    throw Error(Fault::argument, "there is no hypothesis {column} among {row}", 0, size(), j);
+  }
+
+  void look(const double* values, bool increments, const Options& options) {
+    require(options.nan_policy != NanPolicy::zero, "a monitor's NaN policy is raise or omit");
+    BorrowingCall call(workspace_, options);
+    rule_.advance(state_, checked_batch(values, 1, size(), state_.current, options), increments,
+                  nullptr, call.context);
+  }
+
+  // Rehearses a look in each range of numbers, since each takes scratch arrays of its own.
+  void grow_workspace() {
+    std::vector<double> logs(size());
+    for (const double scale : {1.0, 1e3, 1e15}) {
+      for (size_t j = 0; j < size(); ++j) logs[j] = scale * static_cast<double>(1 + j % 7);
+      reset();
+      update(logs.data(), {true});
+    }
+  }
+
+  Graph graph_;
+  MonitorRule rule_;
+  std::vector<double> logs_;
+  std::vector<std::int64_t> rejected_at_;
+  MonitorState state_;
+  Workspace workspace_;
 };
 
 }  // namespace eclosed::ECLOSED_ISA
 
 namespace eclosed {
 
+using ECLOSED_ISA::adjust_ragged;
+using ECLOSED_ISA::Adjuster;  // mixture or sqrt
 using ECLOSED_ISA::Graph;
+using ECLOSED_ISA::Guarantee;  // as listed in detail/monitoring.hpp
 using ECLOSED_ISA::Kind;       // holm, chain, forest, dag, ring or cyclic
+using ECLOSED_ISA::Monitor;
 using ECLOSED_ISA::NanPolicy;  // raise, omit or zero
-using ECLOSED_ISA::Options;
+using ECLOSED_ISA::Options;    // log, nan_policy and workers
+using ECLOSED_ISA::reject_ragged;
 using ECLOSED_ISA::Workspace;  // scratch memory; default-constructed, for any graph
 
 }  // namespace eclosed

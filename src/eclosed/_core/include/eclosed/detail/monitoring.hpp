@@ -12,7 +12,7 @@
 
 namespace eclosed::ECLOSED_ISA {
 
-// The bindings mirror this order.
+// The bindings and the C table mirror this order.
 enum class Guarantee {
   always_valid,
   anytime_valid,

@@ -49,6 +49,11 @@ inline bool has_finite_log_past(double limit, const double* logs, size_t count) 
   return found != 0;
 }
 
+inline Error bad_evalue(double value, size_t family, size_t hypothesis) {
+  return {Fault::evalue, "the e-value of hypothesis {column} in family {row} is {value}", value,
+          family, hypothesis};
+}
+
 // The caller's e-values: `rows` families of `n`, one after another.
 struct Evalues {
   const double* values;
@@ -65,9 +70,7 @@ struct Evalues {
             : all_within(values, rows * n, 0, infinity))
       return;
     for (size_t at = 0; at < rows * n; ++at) {
-      if (!is_bad(values[at])) continue;
-      throw Error(Fault::evalue, "the e-value of hypothesis {column} in family {row} is {value}",
-                  values[at], at / n, at % n);
+      if (is_bad(values[at])) throw bad_evalue(values[at], at / n, at % n);
     }
   }
 

@@ -198,7 +198,9 @@ inline void find_reachable(const Plan& plan, unsigned char* reachable) {
 
 // The same graph, nested.
 inline Plan nested_plan(const Plan& plan, Context& context) {
-  require(plan.kind != Kind::holm, "Holm's graph has cycles, so it cannot be nested");
+  if (plan.size < 2) return plan;
+  if (plan.kind == Kind::holm)
+    throw Error(Fault::cycle, "Holm's graph has cycles, so it cannot be nested");
   const SparseRows& edges = plan.network.children;
   return {plan.size,         plan.network.weights.data(), edges.node.size(), edges.start.data(),
           edges.node.data(), edges.weight.data(),         context,           true};
