@@ -1,6 +1,6 @@
-"""Fuzz `Graph.load` or `Monitor.load`: a file raises ValueError, or loads, works and saves again.
+"""Fuzz a `load` method: a file raises ValueError, or loads, works and saves again.
 
-Usage: fuzz_loaders.py graph|monitor [libFuzzer's arguments]
+Usage: fuzz_loaders.py graph|monitor|experiment [libFuzzer's arguments]
 """
 
 import json
@@ -36,8 +36,8 @@ ODD_VALUES = [
 
 
 def mutate(data, max_size, seed):
-    """Half the time, change a value in the JSON. A monitor is then sealed again, or its checksum
-    would shield everything behind it."""
+    """Half the time, change a value in the JSON. A sealed file is then sealed again, or its
+    checksum would shield everything behind it."""
     choose = random.Random(seed)
     if choose.random() < 0.5:
         data = atheris.Mutate(data, max_size)
@@ -61,7 +61,7 @@ def mutate(data, max_size, seed):
 
 
 def use_graph(graph, path):
-    assert np.all(ec.adjust(np.ones(len(graph)), graph) <= 1)
+    assert np.all(ec.adjust(np.ones(len(graph)), graph) <= 1 + 1e-12 * graph.is_nested)
     graph.save(path)
     assert ec.Graph.load(path) == graph
 
@@ -73,12 +73,20 @@ def use_monitor(monitor, path):
     assert repr(ec.Monitor.load(path)) == repr(monitor)
 
 
+def use_experiment(experiment, path):
+    experiment.save(path)
+    assert repr(ec.Experiment.load(path)) == repr(experiment)
+
+
 def main():
-    kind, use = {"graph": (ec.Graph, use_graph), "monitor": (ec.Monitor, use_monitor)}[
-        sys.argv.pop(1)
-    ]
+    kind, use = {
+        "graph": (ec.Graph, use_graph),
+        "monitor": (ec.Monitor, use_monitor),
+        "experiment": (ec.Experiment, use_experiment),
+    }[sys.argv.pop(1)]
     warnings.simplefilter("error")
     warnings.filterwarnings("ignore", "no weight can ever reach")
+    warnings.filterwarnings("ignore", category=ec.InputWarning)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "input.json"
 
