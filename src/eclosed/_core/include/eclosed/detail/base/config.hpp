@@ -5,8 +5,16 @@
 #include <cstdint>
 #include <limits>
 
-#if defined(__FAST_MATH__) || defined(_M_FP_FAST)
-#error "eclosed relies on IEEE arithmetic: compile this file without -ffast-math or /fp:fast"
+#if defined(__FAST_MATH__) || defined(_M_FP_FAST) || defined(__ASSOCIATIVE_MATH__) || \
+    defined(__RECIPROCAL_MATH__) || (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error "eclosed relies on IEEE arithmetic: compile without -ffast-math, its parts, or /fp:fast"
+#endif
+
+// Clang has no macro for -funsafe-math-optimizations, but it refuses the second pragma under it.
+#if defined(__clang__) && __clang_major__ >= 13 && defined(__x86_64__)
+#pragma float_control(push)
+#pragma float_control(except, on)  // eclosed relies on IEEE arithmetic: no unsafe optimizations
+#pragma float_control(pop)
 #endif
 
 #if defined(_MSC_VER) && !defined(__clang__)
