@@ -11,6 +11,7 @@ from pathlib import Path
 
 import cliffs
 import eclosed as ec
+import embedding
 import pipelines
 import scaling
 import workloads
@@ -63,6 +64,7 @@ def main() -> None:
         "groups": pipelines.long_tables,
         "monitor": pipelines.monitoring,
         "experiment": pipelines.experiments,
+        "embedding": embedding.adaptive_trials,
     }
     known = [*groups, "scaling", "cliffs"]
     if not set(chosen := options.only or known) <= set(known):

@@ -17,6 +17,7 @@ import eclosed as ec
 from families import typical_evalues
 
 pytestmark = pytest.mark.compiles
+unix_only = pytest.mark.skipif(os.name == "nt", reason="passes the flags of GCC and Clang")
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples" / "embed"
 GRAPHS = [
@@ -110,6 +111,36 @@ def test_cython(tmp_path, monkeypatch, rng):
     source = shutil.copytree(EXAMPLES / "cython", tmp_path / "cython")
     run(sys.executable, "setup.py", "build_ext", "--inplace", cwd=source)
     check(load("from_cython", source, monkeypatch).adjust, rng)
+
+    trials = ec.Graph.fallback(3), np.array([0.5, 0, 0.8]), rng.standard_normal((20, 200))
+    compiled, in_python = (
+        load(name, source, monkeypatch).rejection_times(*trials)
+        for name in ("sequential", "sequential_in_python")
+    )
+    assert np.array_equal(compiled, in_python)
+    assert compiled[:, 2].all()
+
+
+@unix_only
+def test_an_extension_built_for_version_1_still_works(tmp_path, monkeypatch, root, rng):
+    includes = [f"-I{root / 'tests/samples/c-table-1'}", f"-I{sysconfig.get_path('include')}"]
+    linking = ["-undefined", "dynamic_lookup"] if sys.platform == "darwin" else []
+    source, module = EXAMPLES / "c" / "from_c.c", tmp_path / "from_c.so"
+    run("cc", "-shared", "-fPIC", *includes, *linking, source, "-o", module)
+    monkeypatch.delitem(sys.modules, "from_c", raising=False)
+    old = load("from_c", tmp_path, monkeypatch)
+    assert Path(old.__file__) == module
+    check(lambda graph, evalues: [old.adjust(graph, row) for row in evalues.tolist()], rng)
+
+
+@unix_only
+@pytest.mark.parametrize(
+    "flag", ["-ffast-math", "-ffinite-math-only", "-funsafe-math-optimizations"]
+)
+def test_unsafe_arithmetic_is_refused(flag):
+    header = Path(ec.get_include()) / "eclosed" / "detail" / "base" / "config.hpp"
+    with pytest.raises(AssertionError, match="eclosed relies on IEEE arithmetic"):
+        run("c++", "-std=c++17", "-fsyntax-only", flag, "-x", "c++", header)
 
 
 def test_numba(monkeypatch, rng):

@@ -5,5 +5,8 @@ from setuptools import Extension, setup
 
 import eclosed
 
-extension = Extension("from_cython", ["from_cython.pyx"], include_dirs=[eclosed.get_include()])
-setup(name="from-cython", ext_modules=cythonize([extension], language_level=3))
+extensions = [
+    Extension(name, [f"{name}.pyx"], include_dirs=[eclosed.get_include()])
+    for name in ("from_cython", "sequential")
+]
+setup(name="from-cython", ext_modules=cythonize(extensions, language_level=3))
