@@ -16,7 +16,7 @@ ECLOSED_INLINE bool is_less(const Wide& a, const Wide& b) {
 template <class T, class Found>
 void rank_by_bisection(const T* x, size_t n, const T* sorted, size_t count, Context& context,
                        Found found) {
-  constexpr size_t group = 4;
+  static constexpr size_t group = 4;  // static, or MSVC would not treat it as constant in a lambda
   context.each((n + group - 1) / group, [&](size_t first) {
     first *= group;
     size_t at[group] = {};
@@ -91,11 +91,11 @@ class LaneSearch {
 // The first k <= bound at which before(k) is false, or `bound`. It is quick if k is near the bound.
 template <class Before>
 ECLOSED_INLINE size_t search_downward(size_t bound, Before before) {
-  constexpr size_t near = 4;
-  size_t low = bound - lesser(bound, near), passed = 0;
+  constexpr size_t nearby = 4;
+  size_t low = bound - lesser(bound, nearby), passed = 0;
   for (size_t k = low; k < bound; ++k) passed += before(k);
   if (passed > 0 || low == 0) return low + passed;
-  size_t step = near;
+  size_t step = nearby;
   for (bound = low; low > 0 && !before(low - 1); step *= 2) {
     bound = low - 1;
     low -= lesser(low, step);
@@ -117,7 +117,7 @@ class RankEstimator {
   // Guesses are good for numbers within the range of `expected`.
   RankEstimator(const double* sorted, size_t n, const Buckets& expected, Scratch& scratch,
                 Context& context) {
-    constexpr size_t stride = 4;  // a guess need not be closer than this
+    static constexpr size_t stride = 4;  // a guess need not be closer than this
     const size_t most = n / 16 + 2;
     const double* positive = std::upper_bound(sorted, sorted + n, 0.0);
     const double* infinite = std::lower_bound(sorted, sorted + n, infinity);
