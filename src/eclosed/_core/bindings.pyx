@@ -54,7 +54,8 @@ cdef extern from "support.hpp" namespace "eclosed::ECLOSED_ISA" nogil:
         const cpp.Plan &, const double *, size_t, cpp.NanPolicy, double *,
         cpp.Context &) except +translate
     void restrict_to(
-        const cpp.Plan &, const uint8_t *, double *, cpp.SparseRows *, cpp.Context &) except +translate
+        const cpp.Plan &, const uint8_t *, double *, cpp.SparseRows *,
+        cpp.Context &) except +translate
     double least_intersection(
         const cpp.Plan &, const cpp.Evalues &, const uint8_t *, uint8_t *,
         cpp.Context &) except +translate
