@@ -9,6 +9,7 @@ import argparse
 from functools import partial
 from pathlib import Path
 
+import builds
 import cliffs
 import eclosed as ec
 import embedding
@@ -66,7 +67,7 @@ def main() -> None:
         "experiment": pipelines.experiments,
         "embedding": embedding.adaptive_trials,
     }
-    known = [*groups, "scaling", "cliffs"]
+    known = [*groups, "scaling", "builds", "cliffs"]
     if not set(chosen := options.only or known) <= set(known):
         parser.error(f"the groups are {', '.join(known)}")
 
@@ -80,6 +81,9 @@ def main() -> None:
         met.append(scaling.print_table())
         if options.figures:
             scaling.plot(options.figures / "scaling.png")
+    if "builds" in chosen:
+        print()
+        builds.print_table()
     if "cliffs" in chosen:
         print()
         cliffs.sweep(options.figures and options.figures / "cliffs.png")
