@@ -5,7 +5,7 @@ from typing import Any
 
 from .._util.messages import listing, show, suggestion
 from .._util.optional import is_a
-from .columns import as_column, check_same_rows
+from .label_columns import as_column, check_same_rows
 from .names import label_name
 
 

@@ -8,8 +8,15 @@ import numpy as np
 from .._util.messages import listing, show, suggestion
 from .._util.optional import is_a
 from .._util.types import Integers
-from .columns import as_column, check_same_rows, code_labels, number_integers, rows_by_group, take
 from .frames import is_table, read_columns
+from .label_columns import (
+    as_column,
+    check_same_rows,
+    code_labels,
+    number_integers,
+    rows_by_group,
+    take,
+)
 from .names import Names, canonical_text, label_name
 
 

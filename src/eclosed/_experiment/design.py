@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from .._data.arrays import refuse_where
-from .._data.columns import code_labels
+from .._data.label_columns import code_labels
 from .._data.labels import unpack_vector
 from .._data.names import Names, as_sequence, canonical_text, label_name
 from .._graph import Graph

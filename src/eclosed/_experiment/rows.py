@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from .._core import bindings
 from .._data.arrays import Locate, as_floats, refuse_where
-from .._data.columns import rows_by_group
 from .._data.frames import read_columns
+from .._data.label_columns import rows_by_group
 from .._util.messages import show
 from .._util.types import Floats
 from .design import Design
