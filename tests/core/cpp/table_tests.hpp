@@ -94,7 +94,16 @@ void nesting_pvalues_and_intersections() {
   CHECK(weakest(graph, first) == ECLOSED_OK && least == 1 && members[0] && !members[1]);
   CHECK(weakest(nested, first) == ECLOSED_OK && least == 46 && members[0] && members[1]);
   CHECK(weakest(graph, none) == ECLOSED_BAD_ARGUMENT);
+  CHECK(weakest(graph, members) == ECLOSED_BAD_ARGUMENT);
   for (eclosed_graph* made : {graph, nested, holm}) api.graph_free(made);
+}
+
+void an_acyclic_graph_of_holms_form_can_be_nested() {
+  const double weights[] = {1, 0, 0}, data[] = {1, 1};
+  const int indptr[] = {0, 0, 1, 2}, indices[] = {0, 0};
+  const Graph graph(3, weights, 2, indptr, indices, data);
+  CHECK(graph.kind() == Kind::holm);
+  CHECK(adjusted(graph.nested(), {30, 1, 2}) == Vector(3, 30.0));
 }
 
 void a_monitor_follows_its_processes() {

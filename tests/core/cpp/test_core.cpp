@@ -159,6 +159,7 @@ int main() {
   the_c_table_returns_statuses();
   ragged_families_match_single_ones();
   nesting_pvalues_and_intersections();
+  an_acyclic_graph_of_holms_form_can_be_nested();
   a_monitor_follows_its_processes();
   std::printf("%ld checks, %ld failed\n", checks.load(), failures.load());
   return failures != 0;

@@ -66,14 +66,16 @@ class Graph {
   void adjust_pvalues(const double* pvalues, size_t rows, double* adjusted, Workspace& workspace,
                       const Options& options = {}) const {
     require(!options.log, "p-values cannot be given as logs");
+    if (rows == 0 || size() == 0) return;
+    require(pvalues && adjusted && pvalues != adjusted,
+            "pvalues and the output must be two arrays");
     checked_batch(pvalues, rows, size(), adjusted, options);
-    require(pvalues != adjusted || rows * size() == 0, "the output overlaps pvalues");
     BorrowingCall call(workspace, options);
     adjust_pvalues_batch(*plan_, pvalues, rows, options.nan_policy, adjusted, call.context);
   }
 
   // For one family, the least e-value of the intersections that contain every hypothesis marked in
-  // `subset`. One such intersection is marked in `members`.
+  // `subset`. One such intersection is marked in `members`, which is another array.
   template <class Flag>
   double least_intersection(const double* evalues, const Flag* subset, Flag* members,
                             Workspace& workspace, const Options& options = {}) const {
@@ -81,6 +83,7 @@ class Graph {
     require(subset &&
                 std::any_of(subset, subset + size(), [](Flag marked) { return marked != Flag{}; }),
             "subset is null or marks no hypothesis");
+    require(subset != members, "subset and members must be different arrays");
     family.check();
     BorrowingCall call(workspace, options);
     return ECLOSED_ISA::least_intersection(*plan_, family, as_bytes(subset), as_bytes(members),

@@ -196,12 +196,30 @@ inline void find_reachable(const Plan& plan, unsigned char* reachable) {
   }
 }
 
+// Holm's graph has no cycle only if one hypothesis has all the weight. The others then point to it.
+inline SparseRows acyclic_holm_edges(const Plan& plan) {
+  const auto& weights = plan.network.weights;
+  if (static_cast<size_t>(std::count(weights.begin(), weights.end(), 0.0)) != plan.size - 1) {
+    throw Error(Fault::cycle, "Holm's graph has cycles, so it cannot be nested");
+  }
+  const auto heavy =
+      static_cast<Index>(std::max_element(weights.begin(), weights.end()) - weights.begin());
+  SparseRows edges;
+  for (size_t j = 0; j < plan.size; ++j) {
+    if (j != heavy) {
+      edges.node.push_back(heavy);
+      edges.weight.push_back(1);
+    }
+    edges.end_row();
+  }
+  return edges;
+}
+
 // The same graph, nested.
 inline Plan nested_plan(const Plan& plan, Context& context) {
   if (plan.size < 2) return plan;
-  if (plan.kind == Kind::holm)
-    throw Error(Fault::cycle, "Holm's graph has cycles, so it cannot be nested");
-  const SparseRows& edges = plan.network.children;
+  const SparseRows edges =
+      plan.kind == Kind::holm ? acyclic_holm_edges(plan) : plan.network.children;
   return {plan.size,         plan.network.weights.data(), edges.node.size(), edges.start.data(),
           edges.node.data(), edges.weight.data(),         context,           true};
 }
