@@ -64,6 +64,35 @@ void bits_are_the_same_everywhere() {
   CHECK(digest == 0x4d1e753345c179d9);
 }
 
+// A sweep over dense ancestry passes every earlier component, even one that leads nowhere.
+void a_cycle_that_leads_nowhere_is_passed_by() {
+  constexpr size_t n = 150;
+  Random random{8};
+  const Vector weights(n, 1.0 / n), e = random_evalues(n, random);
+  for (const size_t pair : {size_t{1}, n - 2}) {
+    const auto solve = [&](double share_in_cycle) {
+      std::vector<size_t> indptr{0}, indices;
+      Vector data;
+      for (size_t j = 0; j < n; ++j) {
+        const bool in_pair = j == pair || j == pair + 1;
+        for (size_t k = 0; k < n; ++k) {
+          const bool to_pair = k == pair || k == pair + 1;
+          if (in_pair ? !to_pair || k == j : to_pair ? j > 0 : k <= j || k > j + 6) continue;
+          indices.push_back(k);
+          data.push_back(in_pair ? share_in_cycle : 0.125);
+        }
+        indptr.push_back(indices.size());
+      }
+      return adjusted({n, weights.data(), data.size(), indptr.data(), indices.data(), data.data()},
+                      e);
+    };
+    const Vector found = solve(1), expected = solve(0);
+    for (size_t j = 0; j < n; ++j) {
+      CHECK(j == pair || j == pair + 1 || std::fabs(found[j] - expected[j]) <= 1e-12 * expected[j]);
+    }
+  }
+}
+
 void threads_share_a_graph() {
   Random random{3};
   const Graph graph = random_graph(Kind::cyclic, 30, random).graph();
@@ -148,6 +177,7 @@ void the_callers_flags_are_kept() {
 int main() {
   matches_enumeration();
   bits_are_the_same_everywhere();
+  a_cycle_that_leads_nowhere_is_passed_by();
   threads_share_a_graph();
 #if defined(COUNT_ALLOCATIONS)
   repeated_calls_allocate_nothing();

@@ -64,6 +64,7 @@ class TargetBisection {
   // found(target, column, reduced) for each that the component can reach.
   template <class Payout, class Found>
   void solve_below(const Component& component, size_t count, Payout payout, Found found) {
+    if (!component.has_children) return;  // it reaches no target, and has no memory set aside
     count_ = 0;
     for (Index target = 0; target < count; ++target) {
       keys_[target] = 0.0;
