@@ -44,7 +44,8 @@ ECLOSED_INLINE std::int64_t size_bits(double x) { return bit_cast<std::int64_t>(
 inline bool has_finite_log_past(double limit, const double* logs, size_t count) {
   std::int64_t found = 0;
   for (size_t i = 0; i < count; ++i) {
-    found |= (size_bits(logs[i]) > size_bits(limit)) & (size_bits(logs[i]) < size_bits(infinity));
+    const std::int64_t size = size_bits(logs[i]);
+    found |= std::int64_t{size > size_bits(limit)} & std::int64_t{size < size_bits(infinity)};
   }
   return found != 0;
 }

@@ -124,7 +124,6 @@ class CutSolver {
  public:
   CutSolver(const Capacities& capacities, Scratch& scratch, Context& context)
       : capacities_(capacities),
-        context_(context),
         flow_(capacities.layout, scratch, context),
         bounds_(scratch.take<Amount>(capacities.layout.size())),
         lineage_(scratch.take<Solved>(capacities.layout.size())) {}
@@ -188,7 +187,6 @@ class CutSolver {
   }
 
   const Capacities& capacities_;
-  Context& context_;
   Flow flow_;
   Amount* bounds_;   // by place: at least its flow, in the current unit
   Solved* lineage_;  // the targets whose flows are in place, each a parent of the next
