@@ -155,7 +155,8 @@ class Experiment(Tabular):
             The column of arm labels.
         unit : str, optional
             A column of ids. A unit that is repeated in this table is refused. So is a table that
-            repeats an earlier one, or many of the earlier units.
+            repeats an earlier one, or many of the earlier units. Between the partitions of a Dask
+            table only a sample of the units is compared, so a few repeats there may pass.
         count : str, optional
             A column of how many identical units each row stands for.
         shares : mapping, optional
