@@ -4,12 +4,16 @@
 #include <fuzzer/FuzzedDataProvider.h>
 
 #include <cmath>
+#include <cstdio>
 #include <cstdlib>
 #include <limits>
 #include <vector>
 
-inline void insist(bool condition) {
-  if (!condition) std::abort();
+inline void insist(bool condition, const char* file = __builtin_FILE(),
+                   int line = __builtin_LINE()) {
+  if (condition) return;
+  std::fprintf(stderr, "%s:%d: this does not hold\n", file, line);
+  std::abort();
 }
 
 template <class Integer>
@@ -44,12 +48,12 @@ struct CsrInput {
     if (pick(7) == 7) corrupt(data);
   }
 
-  // What must hold of any accepted input.
+  // What must hold of any accepted input. Only nesting can raise a value above its e-value.
   void check(const std::vector<double>& adjusted, const std::vector<uint8_t>& rejected, bool log,
-             bool omit) const {
+             bool omit, bool nested = false) const {
     for (size_t i = 0; i < evalues.size(); ++i) {
       insist(std::isnan(adjusted[i]) == (omit && std::isnan(evalues[i])));
-      insist(!(adjusted[i] > evalues[i]) && (log || !(adjusted[i] < 0)));
+      insist((nested || !(adjusted[i] > evalues[i])) && (log || !(adjusted[i] < 0)));
       const double margin = (log ? adjusted[i] : std::log(adjusted[i])) + std::log(alpha);
       insist(rejected[i] ? margin > -2e-10 : !(margin >= 0));
     }
