@@ -139,15 +139,23 @@ void a_monitor_follows_its_processes() {
 }
 
 #if defined(COUNT_ALLOCATIONS)
+// Logs of every size, with infinite and missing ones among them in every other look.
 void check_looks_allocate_nothing(const Graph& graph, Random& random) {
-  eclosed::Monitor monitor(graph);
+  const double odd[] = {HUGE_VAL, -HUGE_VAL, std::nan("")};
+  eclosed::Monitor monitor(graph, 0.05, static_cast<eclosed::Guarantee>(random.below(5)));
   Vector logs(graph.size());
   const long before = allocations;
-  for (int look = 0; look < 60; ++look) {
-    for (double& value : logs) value = random.whole(look < 40 ? 4 : 400) - 1;
-    monitor.multiply(logs.data(), {true});
+  for (const double scale : {1e-3, 1.0, 13.0, 1e3, 1e9, 1e300}) {
+    monitor.reset();
+    for (size_t look = 0; look < 4; ++look) {
+      for (double& value : logs) {
+        const bool is_odd = look % 2 == 1 && random.below(4) == 0;
+        value = is_odd ? odd[random.below(3)] : scale * (random.whole(100) - 50);
+      }
+      monitor.update(logs.data(), {true, eclosed::NanPolicy::omit});
+    }
   }
-  CHECK(allocations == before && monitor.looks() == 60);
+  CHECK(allocations == before && monitor.looks() == 4);
 }
 
 void looks_allocate_nothing() {
@@ -159,6 +167,12 @@ void looks_allocate_nothing() {
       if (kind == Kind::forest || kind == Kind::dag)
         check_looks_allocate_nothing(graph.nested(), random);
     }
+  }
+  for (size_t n : {size_t{5}, size_t{300}, size_t{3000}}) {
+    Vector weights(n, 0.5 / static_cast<double>(n));
+    weights[0] = 0.25;
+    check_looks_allocate_nothing(Graph::holm(n), random);
+    check_looks_allocate_nothing(Graph::holm(n, weights.data()), random);
   }
 }
 #endif

@@ -124,7 +124,8 @@ void reject_ragged(const double* evalues, const std::int64_t* offsets, size_t fa
 }
 
 // Follows one e-process for each hypothesis, look by look, for one thread at a time. It takes its
-// memory when it is made. A refused look changes nothing.
+// memory when it is made, so an accepted look on one worker allocates nothing. A refused look
+// changes nothing.
 class Monitor {
  public:
   explicit Monitor(const Graph& graph, double alpha = 0.05,
@@ -176,7 +177,9 @@ class Monitor {
                   nullptr, call.context);
   }
 
-  // Rehearses a look in each range of numbers, since each takes scratch arrays of its own.
+  // The scratch arrays of a look depend only on the graph, on the range of its numbers, and on how
+  // many are finite, which they all are here. So one look in each range takes all that any can
+  // need.
   void grow_workspace() {
     std::vector<double> logs(size());
     for (const double scale : {1.0, 1e3, 1e15}) {
