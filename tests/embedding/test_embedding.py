@@ -31,7 +31,7 @@ TOOLS = os.environ | {"PATH": sysconfig.get_path("scripts") + os.pathsep + os.en
 
 
 def run(*command, **options):
-    program = shutil.which(command[0], path=TOOLS["PATH"])
+    program = shutil.which(command[0], path=TOOLS["PATH"]) or command[0]  # Windows adds ".exe"
     done = subprocess.run(
         [program, *command[1:]], capture_output=True, text=True, env=TOOLS, **options
     )
