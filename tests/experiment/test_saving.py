@@ -4,6 +4,7 @@ import datetime as dt
 import pickle
 import subprocess
 import sys
+from itertools import permutations
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -56,8 +57,14 @@ def test_damage_is_noticed(root, tmp_path):
             path.write_bytes(damaged)
             with pytest.raises(ValueError, match="cannot load an experiment from"):
                 ec.Experiment.load(path)
-    with pytest.raises(ValueError, match=r"use eclosed\.Monitor\.load"):
-        ec.Experiment.load(root / "tests/samples/monitor-1.json")
+
+
+@pytest.mark.parametrize(
+    ("saved", "asked"), list(permutations([ec.Graph, ec.Monitor, ec.Experiment], 2))
+)
+def test_the_wrong_loader_names_the_right_one(saved, asked, root):
+    with pytest.raises(ValueError, match=rf"it holds .*; use eclosed\.{saved.__name__}\.load"):
+        asked.load(root / f"tests/samples/{saved.__name__.lower()}-1.json")
 
 
 def test_a_killed_save_leaves_the_earlier_file(tmp_path):

@@ -200,7 +200,7 @@ def test_damage_anywhere_is_noticed(root, tmp_path):
     path.write_text(json.dumps(json.loads(whole) | {"format": 3}))
     with pytest.raises(ValueError, match="format 3 is newer"):
         ec.Monitor.load(path)
-    with pytest.raises(ValueError, match=r"use Graph\.load"):
+    with pytest.raises(ValueError, match=r"use eclosed\.Graph\.load"):
         ec.Monitor.load(root / "tests/samples/graph-1.json")
 
 

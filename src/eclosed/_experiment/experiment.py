@@ -310,7 +310,7 @@ class Experiment(Tabular):
     @classmethod
     def load(cls, path: PathLike) -> Self:
         """Read a saved experiment, which continues bit for bit as the original would have."""
-        with reading(path, "an experiment") as document:
+        with reading(path, "Experiment") as document:
             return cls._of(*file.decode(unseal(document, file.TYPE, file.FORMAT)))
 
     def __getstate__(self) -> dict[str, Any]:

@@ -132,8 +132,8 @@ class Graph:
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
-        """Read a JSON file, saved or typed, in UTF-8 or UTF-16."""
-        with reading(path, "a graph") as data:
+        """Read a JSON file, saved or typed, in UTF-8, UTF-16 or UTF-32."""
+        with reading(path, "Graph") as data:
             return cls.from_dict(data)
 
     @classmethod

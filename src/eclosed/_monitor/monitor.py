@@ -201,7 +201,7 @@ class Monitor(Tabular):
     @classmethod
     def load(cls, path: PathLike) -> Self:
         """Read a saved monitor, which continues bit for bit as the original would have."""
-        with reading(path, "a monitor") as document:
+        with reading(path, "Monitor") as document:
             return restore_monitor(unseal(document, file.TYPE, file.FORMAT), cls)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":

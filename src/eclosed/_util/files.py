@@ -18,6 +18,7 @@ from .options import is_integer
 PathLike: TypeAlias = str | os.PathLike[str]
 
 MAX_FILE_BYTES = 2**30
+_KINDS = {"Graph": "a graph", "Monitor": "a monitor", "Experiment": "an experiment"}
 _WINDOWS_FILE_IN_USE = (5, 32)  # the codes for denied access and for a sharing violation
 
 
@@ -98,13 +99,25 @@ def write_atomically(path: PathLike, text: str) -> None:
 
 
 @contextmanager
-def reading(path: PathLike, what: str) -> Iterator[Any]:
-    """Yield a file's JSON. Any complaint about it becomes a ValueError that names the file."""
+def reading(path: PathLike, kind: str) -> Iterator[Any]:
+    """Yield the JSON of a saved `kind`, such as "Graph". Any complaint about it becomes a
+    ValueError that names the file."""
     source = _as_path(path)
     try:
-        yield _parse(_read_bytes(source))
+        document = _parse(_read_bytes(source))
+        if (found := _kind_of(document)) and found != kind:
+            raise ValueError(f"it holds {_KINDS[found]}; use eclosed.{found}.load")
+        yield document
     except (ValueError, TypeError) as error:
-        raise ValueError(f"cannot load {what} from {str(source)!r}: {error}") from None
+        raise ValueError(f"cannot load {_KINDS[kind]} from {str(source)!r}: {error}") from None
+
+
+def _kind_of(document: Any) -> str | None:
+    if not isinstance(document, dict):
+        return None
+    if "nodes" in document:
+        return "Graph"
+    return next((kind for kind in _KINDS if document.get("type") == f"eclosed.{kind}"), None)
 
 
 def _read_bytes(path: Path) -> bytearray:
@@ -139,7 +152,7 @@ def _parse(content: bytearray) -> Any:
             + (f"near {near!r}" if near else "where the file ends")
         ) from None
     except RecursionError:
-        raise ValueError("its JSON is nested too deeply; a graph has three levels") from None
+        raise ValueError("its JSON is nested too deeply to be a saved file") from None
 
 
 def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

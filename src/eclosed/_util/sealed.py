@@ -26,14 +26,9 @@ def write_sealed(path: PathLike, document: dict[str, Any]) -> None:
 
 def unseal(document: Any, kind: str, newest: int) -> dict[str, Any]:
     """Check a file's type, such as "eclosed.Monitor", and its checksum, and return the rest."""
-    found = document.get("type") if isinstance(document, dict) else None
-    if found != kind:
-        is_graph = isinstance(document, dict) and "nodes" in document
-        hint = "; for a graph, use Graph.load" if is_graph else ""
-        if found in ("eclosed.Monitor", "eclosed.Experiment"):
-            hint = f"; use {found}.load"
+    if not isinstance(document, dict) or document.get("type") != kind:
         what = kind.removeprefix("eclosed.").lower()
-        raise ValueError(f"it is not a saved {what}, or it is damaged{hint}")
+        raise ValueError(f"it is not a saved {what}, or it is damaged")
     check_format(document, newest)
     if document.get("sha256") != checksum(document):
         raise ValueError("the file is damaged or was edited: its checksum does not match")
