@@ -29,7 +29,7 @@ def changed(column, value):
         (changed("revenue", "12"), {}, r"rows\['revenue'\] in row 7 is '12'"),
         (lambda rows: rows.assign(revenue=pd.Timestamp(0)), {}, "real number"),
         (lambda rows: rows.rename(columns=str.title), {}, "no column 'arm'.*did you mean 'Arm'"),
-        (lambda rows: rows.to_dict("list") | {"revenue": [1]}, {}, "has 1 rows"),
+        (lambda rows: rows.to_dict("list") | {"revenue": [1]}, {}, "has 1 row, but"),
         (lambda rows: dict(rows.items()) | {"arm": rows["arm"][::-1]}, {}, "differ in their index"),
         (lambda rows: rows.to_numpy(), {}, "it must be a pandas"),
         (changed("id", 1001), {"unit": "id"}, "repeats the unit 1001, in rows 1 and 7"),

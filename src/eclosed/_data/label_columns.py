@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._core import bindings
-from .._util.messages import show
+from .._util.messages import counted, show
 from .._util.optional import computed, is_a
 from .._util.types import Integers
 
@@ -142,9 +142,8 @@ def check_same_rows(columns: Mapping[str, Any]) -> None:
     first, indexed = next(iter(columns), ""), None
     for name, column in columns.items():
         if len(column) != len(columns[first]):
-            raise ValueError(
-                f"{name} has {len(column):,} rows, but {first} has {len(columns[first]):,}"
-            )
+            rows = counted(len(column), "row", "rows")
+            raise ValueError(f"{name} has {rows}, but {first} has {len(columns[first]):,}")
         if is_a(column, "pandas", "Series"):
             indexed = indexed or name
             if not column.index.equals(columns[indexed].index):
