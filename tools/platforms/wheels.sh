@@ -21,13 +21,15 @@ manylinux_compiler() {
   zig_compiler "$1-linux-gnu.2.28" "${@:3}" "$2/lib/$1-linux-gnu/libgcc_s.so.1"
 }
 
-# Builds and repairs a wheel as a release does: its platform, the interpreter, and the name by which
-# `wheel_for` finds it, if that is not the platform.
+# Builds a wheel: its platform, the interpreter, and the name by which `wheel_for` finds it, if that is
+# not the platform. Zig leaves no library to bundle, and auditwheel would tag only for this machine.
 build_wheel() {
   local name=${3:-$1}
-  rm -rf "$outside/wheels/$name"
-  uv build --quiet --wheel --python "$2" --out-dir "$scratch/$name" "-Cbuild-dir=$outside/build/$name" "$root"
-  auditwheel repair --plat "$1" --only-plat -w "$outside/wheels/$name" "$scratch/$name"/*.whl
+  uv build --quiet --wheel --python "$2" --out-dir "$scratch/$name" \
+    "-Cbuild-dir=$outside/build/$name" "$root"
+  python -m wheel tags --remove --platform-tag "$1" "$scratch/$name"/*.whl
+  mkdir -p "$outside/wheels" && rm -rf "$outside/wheels/$name"
+  mv "$scratch/$name" "$outside/wheels"
 }
 
 wheel_for() { ls "$outside/wheels/$1"/*.whl; }
@@ -41,7 +43,7 @@ new_environment() {
 
 run_python() { (cd "$environment" && bin/python "$@"); }
 
-pytest_options=(-q -n "$(nproc)" -p no:cacheprovider --durations=5)
+pytest_options=(-q -n "$(nproc)" -p no:cacheprovider)
 
 run_tests() {
   run_python -c "import eclosed; eclosed.show_config()"
