@@ -18,15 +18,15 @@ zig_compiler() {
 # The same for manylinux_2_28: the architecture, the root of its libraries, then flags. It links GCC's
 # unwinder, as a release does. With Zig's own, any C++ code crashes when glibc ends a thread inside it.
 manylinux_compiler() {
-  zig_compiler "$1-linux-gnu.2.28" "${@:3}" "$2/lib/$1-linux-gnu/libgcc_s.so.1"
+  zig_compiler "$1-linux-gnu.2.28" "${@:3}" -Wl,--allow-shlib-undefined "$2/lib/$1-linux-gnu/libgcc_s.so.1"
 }
 
 # Builds a wheel: its platform, the interpreter, and the name by which `wheel_for` finds it, if that is
 # not the platform. Zig leaves no library to bundle, and auditwheel would tag only for this machine.
 build_wheel() {
   local name=${3:-$1}
-  uv build --quiet --wheel --python "$2" --out-dir "$scratch/$name" \
-    "-Cbuild-dir=$outside/build/$name" "$root"
+  uv build --wheel --python "$2" --out-dir "$scratch/$name" "-Cbuild-dir=$outside/build/$name" \
+    "$root" 2>"$scratch/$name.log" || { tail -n 30 "$scratch/$name.log" && false; }
   python -m wheel tags --remove --platform-tag "$1" "$scratch/$name"/*.whl
   mkdir -p "$outside/wheels" && rm -rf "$outside/wheels/$name"
   mv "$scratch/$name" "$outside/wheels"

@@ -35,7 +35,7 @@ use_msvc() {
   export LDFLAGS=/MANIFEST:NO _LINK_=/MANIFEST:NO CMAKE_GENERATOR=Ninja DISTUTILS_USE_SDK=1
 }
 
-# Unpacks a clean Python, and names it $environment: its full version, then what to install.
+# Unpacks a clean Python, and names it $environment: its package's version, then what to install.
 new_windows_environment() {
   local short=${1%.*}
   environment=$(mktemp -d "$scratch/environment.XXXX")
