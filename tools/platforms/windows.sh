@@ -65,8 +65,8 @@ build_windows_wheel() {
     "-Cbuild-dir=Z:$outside/build/win_amd64" "Z:$root"
 }
 
-# A local Dask cluster never finishes starting under Wine, with or without eclosed.
+# A local Dask cluster never finishes starting under Wine.
 run_windows_tests() {
   windows_python -c "import eclosed; eclosed.show_config()"
-  windows_python -m pytest "${pytest_options[@]}" "Z:$root/tests" -k "not cluster"
+  windows_python -m pytest "${pytest_options[@]}" "Z:$root/tests" -k "not cluster" "$@"
 }
