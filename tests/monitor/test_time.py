@@ -49,7 +49,16 @@ def test_a_resent_look_is_refused(first, second, tmp_path):
 
 @pytest.mark.parametrize(
     "look",
-    [3, dt.datetime(2030, 1, 1, 23), np.nan, pd.NaT, np.datetime64("NaT"), True, "Monday", [1]],
+    [
+        3,
+        dt.datetime(2030, 1, 1, 23),
+        np.nan,
+        pd.NaT,
+        np.datetime64("NaT", "s"),
+        True,
+        "Monday",
+        [1],
+    ],
 )
 def test_a_bad_look_changes_nothing(look):
     monitor = ec.Monitor(1)
