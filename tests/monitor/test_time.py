@@ -122,6 +122,17 @@ def test_time_across_updates(warns):
         ec.processes.gaussian(TABLE.T, 1)
 
 
+@pytest.mark.parametrize("dtype", ["int64", "float64", "Int64"])
+def test_numbered_days_across_updates_and_saves(dtype, warns, tmp_path):
+    table = TABLE.set_axis(pd.Index([1, 2, 3], dtype=dtype, name="day"))
+    monitor = ec.Monitor(["A", "B"])
+    for rows in (table[:2], table[:0], table[2:], *[table.rename_axis(None)] * 2):
+        monitor.update(rows)
+    monitor.save(tmp_path / "m.json")
+    with warns("starts at 1.*an earlier update reached 3"):
+        ec.Monitor.load(tmp_path / "m.json").update(table)
+
+
 @pytest.mark.parametrize("container", [pd.Series, lambda look: pd.DataFrame([look])])
 def test_any_labelled_look_may_leave_streams_out(container):
     monitor = ec.Monitor(ec.Graph.bonferroni(["x", "y"]))

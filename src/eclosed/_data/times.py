@@ -108,10 +108,16 @@ def _is_time_index(axis: Axis) -> bool:
     return numeric and getattr(axis.keys, "name", None) is not None
 
 
-def dates_of_rows(data: Any, contents: Contents) -> tuple[Look, Look] | None:
-    """The first and last date of a table's rows, or that of one row cut from a pandas table."""
-    if contents.values.ndim == 2 and _is_dated(contents.axes[0]):
-        first, last = (as_moment(contents.axes[0].keys[row]) for row in (0, -1))
+def span_of_rows(data: Any, contents: Contents) -> tuple[Look, Look] | None:
+    """The first and last time of a table's rows, or the date of one row cut from a pandas table.
+
+    Times of day and durations may start again in each table, so they give None.
+    """
+    if contents.values.ndim == 2 and len(contents.values) and _is_time_index(contents.axes[0]):
+        ends = [contents.axes[0].keys[row] for row in (0, -1)]
+        if all(is_number(end) and math.isfinite(end) for end in ends):
+            return as_look(ends[0]), as_look(ends[1])
+        first, last = map(as_moment, ends)
     else:
         first = last = as_moment(data.name) if is_a(data, "pandas", "Series") else None
     return (first, last) if isinstance(first, dt.date) and isinstance(last, dt.date) else None

@@ -8,7 +8,7 @@ from .._data.arrays import locator, refuse_where
 from .._data.containers import unpack
 from .._data.labels import aliases_of, match
 from .._data.names import Names
-from .._data.times import Look, dates_of_rows, is_later, warn_unless_oldest_first
+from .._data.times import Look, is_later, span_of_rows, warn_unless_oldest_first
 from .._graph import Graph, structure_of
 from .._util.input_warning import warn_about_input
 from .._util.optional import computed
@@ -21,7 +21,7 @@ class Looks:
     values: Floats  # a row for each look, and a column for each stream that was given
     positions: Integers | None  # of those streams in the graph
     labels: tuple[str, ...] | None  # to remember, if they stand in for default names
-    last_date: Look | None  # to remember: the latest date in the index of any table so far
+    last_date: Look | None  # to remember: where the latest time index ended, as a date or a number
 
     @classmethod
     def read(
@@ -59,10 +59,10 @@ class Looks:
         if values.ndim == 2:
             warn_unless_oldest_first(contents, "evalues")
         last_date = state.last_date
-        if dates := dates_of_rows(given, contents):
+        if span := span_of_rows(given, contents):
             whole = values.shape[-1] == len(names)  # streams may report one date separately
-            _warn_if_seen(dates[0], last_date, whole)
-            last_date = dates[1]
+            _warn_if_seen(span[0], last_date, whole)
+            last_date = span[1]
         labels = aliases.all if aliases else None
         return cls(np.atleast_2d(values), positions, labels, last_date)
 
