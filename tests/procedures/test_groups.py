@@ -141,6 +141,8 @@ GOOD = {"evalues": [1, 2, 3, 4], "groups": list("xxxx"), "hypotheses": list("ABa
         ({"groups": [1, 1, np.nan, 1]}, "groups is missing in row 2"),
         ({"groups": pd.DataFrame({"k": ["x"] * 4, "d": pd.NaT})}, r"groups\['d'\] is missing"),
         ({"groups": list("xxx")}, "groups has 3 rows, but evalues has 4"),
+        ({"groups": [[1], [1], [1], [1]]}, r"groups has \[1\] in row 0; a label must be one value"),
+        ({"hypotheses": pd.Series(["A", {}, "a", "b"])}, "hypotheses has {} in row 1"),
         ({"groups": "test"}, "groups is 'test'; it must be a column"),
         ({"evalues": pd.Series([1] * 4), "groups": pd.Series([1] * 4)[::-1]}, "in their index"),
         ({"axis": 1}, "axis is 1"),
@@ -150,6 +152,13 @@ def test_errors_name_the_group_and_the_hypothesis(change, message):
     for verb in (ec.adjust, ec.reject):
         with pytest.raises((TypeError, ValueError), match=message):
             verb(**GOOD | change)
+
+
+@pytest.mark.parametrize("column", [list, pd.Series, pd.Categorical])
+def test_a_key_that_is_written_two_ways(column, warns):
+    assert ec.adjust([30, 2, 5], groups=column([7, 7.0, "x"])).tolist() == [16, 2, 5]
+    with warns("groups has both 7 and '7', which are read as two families"):
+        assert ec.adjust([30, 2], groups=column([7, "7"])).tolist() == [30, 2]
 
 
 def test_a_bad_pvalue():

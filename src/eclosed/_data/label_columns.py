@@ -1,7 +1,7 @@
 """One column of labels, from any table library: numbering its values, and grouping rows by them."""
 
 import sys
-from collections.abc import Callable, Iterable, Mapping, Set
+from collections.abc import Callable, Hashable, Iterable, Mapping, Set
 from dataclasses import dataclass
 from typing import Any
 
@@ -86,6 +86,19 @@ def _is_missing(label: Any) -> bool:
 def code_labels(column: Any, argument: str) -> Coded:
     """Number a column's labels in the order of their first rows. None may be missing."""
     column = as_column(column, argument)
+    try:
+        return _code(column, argument)
+    except TypeError:
+        for row, label in enumerate(take(column, np.arange(len(column)))):
+            if not isinstance(label, Hashable):
+                raise TypeError(
+                    f"{argument} has {show(label)} in row {row}; a label must be one value, such "
+                    "as a string, a number or a tuple, and several columns must be a table"
+                ) from None
+        raise
+
+
+def _code(column: Any, argument: str) -> Coded:
     if is_a(column, "pandas", "Series", "Index") and column.dtype.kind not in "iub":
         codes, distinct = column.factorize()
         if len(codes) > 0 and (codes.min() < 0 or is_a(column, "pandas", "MultiIndex")):

@@ -5,11 +5,13 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from .._util.input_warning import warn_about_input
 from .._util.messages import listing, show, suggestion
 from .._util.optional import is_a
 from .._util.types import Integers
 from .frames import is_table, read_columns
 from .label_columns import (
+    Coded,
     as_column,
     check_same_rows,
     code_labels,
@@ -142,13 +144,29 @@ def _number_families(keys: dict[str, Any], rows: int) -> tuple[Integers, int]:
     if not keys:
         return np.zeros(rows, np.int64), min(rows, 1)
     first, *others = keys.items()
-    coded = code_labels(first[1], first[0])
+    coded = _code_keys(first[1], first[0])
     families, count = coded.codes, coded.count
     for where, column in others:
-        coded = code_labels(column, where)
+        coded = _code_keys(column, where)
         families, first_rows = number_integers(families * coded.count + coded.codes)
         count = len(first_rows)
     return np.require(families, requirements="W"), count
+
+
+def _code_keys(column: Any, argument: str) -> Coded:
+    """Warns of keys such as 7 and "7", which would split a family and so loosen its correction."""
+    coded = code_labels(column, argument)
+    may_mix_types = str(getattr(column, "dtype", None)) in ("object", "category")
+    if may_mix_types and len(set(map(type, keys := coded.labels()))) > 1:
+        by_text: dict[str, Any] = {}
+        for key in keys:
+            if (twin := by_text.setdefault(canonical_text(key), key)) is not key:
+                warn_about_input(
+                    f"{argument} has both {show(twin)} and {show(key)}, which are read as two "
+                    "families; give the column one type, such as with astype(str)"
+                )
+                break
+    return coded
 
 
 def _position(label: Any, names: Names) -> int:
