@@ -119,3 +119,12 @@ def test_gains_under_a_mismatch_never_count(rng, warns):
 def test_bad_designs(options, message):
     with pytest.raises((ValueError, TypeError), match=message):
         ec.Experiment(**{"arms": ["old", "a", "b"], "metrics": ["y"], "control": "old"} | options)
+
+
+@pytest.mark.parametrize("convert", [pd.DataFrame, lambda rows: dd.from_pandas(rows, 3)])
+def test_one_id_that_counts_as_several_units(convert, new, rows, warns):
+    new().update(convert(rows.assign(sessions=1)), unit="id", count="sessions")
+    rows = convert(rows.assign(sessions=np.where(rows["id"] == 2999, 4, 1)))
+    new().update(rows, count="sessions")
+    with warns(r"rows\['sessions'\] counts one id of rows\['id'\] as 4 units"):
+        new().update(rows, unit="id", count="sessions")

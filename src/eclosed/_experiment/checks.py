@@ -45,3 +45,12 @@ def check_open_cells(design: Design, shares: Floats, units: Floats, argument: st
             f"{argument} has {units[cell]:,.0f} units in arm {show(design.cells[cell])}, whose "
             "share is 0; to start that arm, pass the new shares= to update"
         )
+
+
+def warn_if_units_share_an_id(unit: str | None, count: str | None, largest_count: float) -> None:
+    if unit is not None and largest_count > 1:
+        warn_about_input(
+            f"rows[{show(count)}] counts one id of rows[{show(unit)}] as {largest_count:,.0f} "
+            "units. If they were not randomised one by one, as a user's sessions are not, the "
+            "error rate is lost, so leave out count=; if they were, leave out unit="
+        )

@@ -19,7 +19,7 @@ from .._util.options import as_flag
 from .._util.sealed import unseal, write_sealed
 from .._util.types import Bools, Floats, Integers, frozen
 from . import file, report
-from .checks import check_open_cells, monitor_for
+from .checks import check_open_cells, monitor_for, warn_if_units_share_an_id
 from .design import Design
 from .exact import Bets
 from .moments import Moments
@@ -158,9 +158,11 @@ class Experiment(Tabular):
             repeats an earlier one, or many of the earlier units. Between the partitions of a Dask
             table only a sample of the units is compared, so a few repeats there may pass.
         count : str, optional
-            A column of how many identical units each row stands for.
+            A column of how many identical units each row stands for. Each must have been
+            randomised on its own, so this is not for a user's sessions or orders.
         shares : mapping, optional
-            Every arm's chance, from this table on. A share of 0 pauses an arm.
+            Every arm's chance, from this table on. A share of 0 pauses an arm. Split a table in
+            which the chances changed, and do not average them.
         look : number, date or time, optional
             A name for this update. One that is not later than :attr:`last_look` is refused.
         progress : bool
@@ -177,6 +179,7 @@ class Experiment(Tabular):
             partitions = each_partition(lambda part: part.totals)
             batch = reduce(Totals.merged, partitions)
             check_open_cells(design, state.shares, batch.units, "rows")
+            warn_if_units_share_an_id(unit, count, batch.largest_count)
             if not exact:
                 return self._decide(
                     state.with_rows(batch).with_normal_evidence(design, settings), look

@@ -26,10 +26,12 @@ class Totals:
     units: Floats  # by cell
     moments: Moments  # by cell and metric
     sample: NDArray[np.uint64]  # of the units' hashes
+    largest_count: float  # the most units that one row stands for
 
     def merged(self, other: "Totals") -> "Totals":
         sample = merged_samples(self.sample, other.sample)
-        return Totals(self.units + other.units, self.moments.merged(other.moments), sample)
+        largest = max(self.largest_count, other.largest_count)
+        return Totals(self.units + other.units, self.moments.merged(other.moments), sample, largest)
 
 
 @dataclass(frozen=True)
@@ -60,11 +62,11 @@ class RowReader:
         cells = self.design.cells_of(columns, self.arm, "rows")
         offsets, order = rows_by_group(cells, len(self.design.cells))
         counts: list[Any] = [None] * len(self.design.cells)
-        units = np.diff(offsets).astype(float)
+        units, largest_count = np.diff(offsets).astype(float), 1.0
         if self.count is not None:
             given = whole_numbers(columns[self.count], in_column("rows", self.count))
             counts = np.split(given.take(order), offsets[1:-1])
-            units = np.array([part.sum() for part in counts])
+            units, largest_count = np.array([part.sum() for part in counts]), given.max(initial=0)
 
         by_metric, found = [], []
         for metric in self.design.metrics:
@@ -79,7 +81,7 @@ class RowReader:
         sample = np.zeros(0, np.uint64)
         if self.unit is not None:
             sample = sample_of_new_units(columns[self.unit], self.seen, f"rows[{show(self.unit)}]")
-        totals = Totals(units, Moments(*np.stack(found, axis=-1)), sample)
+        totals = Totals(units, Moments(*np.stack(found, axis=-1)), sample, largest_count)
         return Rows([list(cell) for cell in zip(*by_metric, strict=True)], counts, totals)
 
 
