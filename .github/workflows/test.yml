@@ -32,7 +32,7 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          - { os: ubuntu-latest, python: "3.11", pins: "numpy==1.26.0 scipy==1.11.1" }
+          - { os: ubuntu-latest, python: "3.11", pins: "numpy==1.26.0 scipy==1.11.1 pyarrow<22" }
           - { os: ubuntu-latest, python: "3.12", pins: "" }
           - { os: ubuntu-latest, python: "3.14", pins: "" }
           - { os: ubuntu-24.04-arm, python: "3.13", pins: "" }

@@ -111,6 +111,8 @@ def _code(column: Any, argument: str) -> Coded:
 
 def _number(column: Any) -> tuple[Integers, Integers]:
     """The codes, and the first row of each. Every library has its own quick way with strings."""
+    if len(column) == 0:  # which PyArrow 21 cannot encode
+        return number_integers(np.zeros(0, np.int64))
     if is_a(column, "polars", "Series"):
         if column.dtype.is_integer() and "128" not in str(column.dtype):
             return number_integers(column.to_numpy())
