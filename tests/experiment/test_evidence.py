@@ -60,9 +60,9 @@ def test_every_build_gives_the_same_bits(weighted, rng):
 
 
 def test_the_normal_method_is_its_formula(rng):
-    control, treated = rng.normal(5, 1, 900), rng.normal(5.5, 3, 100)
-    rows = {"arm": np.repeat([0, 1], [900, 100]), "y": np.append(control, treated)}
-    difference, nu = treated.mean() - control.mean(), 998
+    control, treated = rng.normal(5, 1, 270), rng.normal(5.5, 3, 30)
+    rows = {"arm": np.repeat([0, 1], [270, 30]), "y": np.append(control, treated)}
+    difference, nu = treated.mean() - control.mean(), 298  # SciPy 1.11's nct overflows on more
     t = min((stats.ttest_ind(treated, control, equal_var=same)[0] for same in (0, 1)), key=abs)
     scale, found = math.hypot(1, 0.4 / (difference / t)), {}
     for alternative in ("two-sided", "greater", "less"):
