@@ -26,9 +26,9 @@ unpack_packages() {
   for package in "$outside/apt/$1-$2"/archives/*.deb; do dpkg -x "$package" "$3"; done
 }
 
-# Unpacks the upstream source of one of trixie's packages: its name, then a folder.
+# Unpacks the upstream source of a package: its `name/release`, then a folder.
 unpack_source() {
   rm -rf "$2" && mkdir -p "$2"
-  (cd "$2" && private_apt trixie amd64 source --download-only --tar-only "$1")
+  (cd "$2" && private_apt "${1#*/}" amd64 source --download-only --tar-only "${1%/*}")
   tar -xf "$2"/*.orig.tar.?z -C "$2" --strip-components 1
 }

@@ -15,10 +15,10 @@ zig_compiler() {
   echo "$outside/$1-c++"
 }
 
-# The same for manylinux_2_28: the architecture, the root of its libraries, then flags. It links GCC's
+# The same for manylinux_2_28: the architecture, then the root of its libraries. It links GCC's
 # unwinder, as a release does. With Zig's own, any C++ code crashes when glibc ends a thread inside it.
 manylinux_compiler() {
-  zig_compiler "$1-linux-gnu.2.28" "${@:3}" -Wl,--allow-shlib-undefined "$2/lib/$1-linux-gnu/libgcc_s.so.1"
+  zig_compiler "$1-linux-gnu.2.28" -Wl,--allow-shlib-undefined "$2/lib/$1-linux-gnu/libgcc_s.so.1"
 }
 
 # Builds a wheel: its platform, the interpreter, and the name by which `wheel_for` finds it, if that is
