@@ -34,6 +34,7 @@ def python(script, **environment):
 def test_ctrl_c_stops_calls_that_would_take_hours():
     script = """
         import signal, threading
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
         rng = np.random.default_rng(0)
         n = 1500
         graph = ec.Graph(np.full(n, 1 / n), rng.random((n, n)) * (1 - np.eye(n)) / n)
