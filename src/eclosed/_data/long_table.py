@@ -163,7 +163,7 @@ def _code_keys(column: Any, argument: str) -> Coded:
             if (twin := by_text.setdefault(canonical_text(key), key)) is not key:
                 warn_about_input(
                     f"{argument} has both {show(twin)} and {show(key)}, which are read as two "
-                    "families; give the column one type, such as with astype(str)"
+                    "families; write every key in one way"
                 )
                 break
     return coded
