@@ -129,6 +129,13 @@ def test_graphs_too_small_for_a_cycle():
         assert ec.adjust([7] * n, ec.Graph.holm(n).nested()).tolist() == [7] * n
 
 
+@pytest.mark.parametrize("weight", [np.inf, np.nan, -1])
+def test_a_bad_weight_in_a_nested_holm_file(weight):
+    document = {"format": 2, "nested": True, "nodes": [["a", weight], ["b", 0]], "edges": "holm"}
+    with pytest.raises(ValueError, match=r"weights has .* for hypothesis 'a'"):
+        ec.Graph.from_dict(document)
+
+
 def test_what_cannot_use_the_constraint():
     p = [0.01, 0.2, 0.001]
     assert ec.adjust_pvalues(p, NESTED).tolist() == ec.adjust_pvalues(p, PLAIN).tolist()

@@ -82,6 +82,7 @@ class Structure:
 
 def _acyclic_holm(names: Names, weights: Floats | None) -> tuple[Floats, Edges]:
     """Holm's graph with its edges written out. Any two hypotheses with weight are on a cycle."""
+    checks.analyse(names, weights, None, nested=False)  # refuses bad weights before they divide
     weighted = range(len(names)) if weights is None else np.flatnonzero(weights)
     if len(weighted) > 1:
         row, column = (show(names[int(j)]) for j in weighted[:2])
