@@ -9,7 +9,7 @@ import polars as pl
 import pyarrow as pa
 import pytest
 
-from eclosed._data.label_columns import code_labels, rows_by_group
+from eclosed._data.columns.numbering import code_labels, rows_by_group
 
 CONTAINERS = {
     "list": list,

@@ -9,8 +9,7 @@ from .._util.input_warning import warn_about_input
 from .._util.messages import listing, show, suggestion
 from .._util.optional import is_a
 from .._util.types import Integers
-from .frames import is_table, read_columns
-from .label_columns import (
+from .columns.numbering import (
     Coded,
     as_column,
     check_same_rows,
@@ -19,6 +18,7 @@ from .label_columns import (
     rows_by_group,
     take,
 )
+from .columns.tables import is_table, read_columns
 from .names import Names, canonical_text, label_name
 
 

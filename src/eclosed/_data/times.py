@@ -12,7 +12,7 @@ from .._util.input_warning import warn_about_input
 from .._util.messages import show
 from .._util.optional import is_a
 from .._util.options import is_integer, is_number
-from .contents import Axis, Contents
+from .containers.contents import Axis, Contents
 
 Look: TypeAlias = int | float | dt.date | dt.datetime | dt.time
 

@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from .._data.arrays import refuse_where
-from .._data.label_columns import code_labels
-from .._data.labels import unpack_vector
+from .._data.columns.numbering import code_labels
+from .._data.containers.arrays import refuse_where
+from .._data.matching import unpack_vector
 from .._data.names import Names, as_sequence, canonical_text, label_name
 from .._graph import Graph
 from .._util.messages import listing, show, suggestion

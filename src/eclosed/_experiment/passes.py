@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeAlias, TypeVar
 
-from .._data.frames import find_columns
+from .._data.columns.tables import find_columns
 from .._util.optional import is_a, progress_bar
 from .rows import RowReader, Rows
 

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core import bindings
-from .._data.arrays import Locate, as_floats, refuse_where
-from .._data.frames import read_columns
-from .._data.label_columns import rows_by_group
+from .._data.columns.numbering import rows_by_group
+from .._data.columns.tables import read_columns
+from .._data.containers.arrays import Locate, as_floats, refuse_where
 from .._util.messages import show
 from .._util.types import Floats
 from .design import Design

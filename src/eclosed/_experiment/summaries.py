@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .._data.arrays import as_floats, first_index, refuse_where
-from .._data.frames import read_columns
+from .._data.columns.tables import read_columns
+from .._data.containers.arrays import as_floats, first_index, refuse_where
 from .._util.messages import show
 from .design import Design, positions_of
 from .moments import Moments

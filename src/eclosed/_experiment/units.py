@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core import bindings
-from .._data.label_columns import refuse_missing, take
+from .._data.columns.numbering import refuse_missing, take
 from .._data.names import canonical_text
 from .._util.messages import show
 

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._data.arrays import as_floats, locator
-from .._data.labels import as_matrix
+from .._data.containers.arrays import as_floats, locator
+from .._data.matching import as_matrix
 from .._data.names import Names, as_sequence
 from .._util.messages import show
 from .._util.optional import is_a

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, Literal, NoReturn, Self, TypeAlias
 import numpy as np
 
 from .._core import bindings
-from .._data.arrays import has_labels
-from .._data.containers import unpack
-from .._data.labels import adopt, aliases_of, in_graph_order, own_names, unpack_vector
+from .._data.containers.arrays import has_labels
+from .._data.containers.door import unpack
+from .._data.matching import adopt, aliases_of, in_graph_order, own_names, unpack_vector
 from .._data.names import Names
 from .._util.files import PathLike, reading, write_atomically
 from .._util.messages import counted, listing, show

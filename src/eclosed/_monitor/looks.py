@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._data.arrays import locator, refuse_where
-from .._data.containers import unpack
-from .._data.labels import aliases_of, match
+from .._data.containers.arrays import locator, refuse_where
+from .._data.containers.door import unpack
+from .._data.matching import aliases_of, match
 from .._data.names import Names
 from .._data.times import Look, is_later, span_of_rows, warn_unless_oldest_first
 from .._graph import Graph, structure_of

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core import Cause, Fault, bindings
-from .._data.arrays import as_floats, locator
-from .._data.containers import unpack
-from .._data.contents import Contents
-from .._data.labels import match, to_caller_order, to_graph_order
+from .._data.containers.arrays import as_floats, locator
+from .._data.containers.contents import Contents
+from .._data.containers.door import unpack
+from .._data.matching import match, to_caller_order, to_graph_order
 from .._graph import Graph, structure_of
 from .._util.input_warning import warn_about_input
 from .._util.messages import show

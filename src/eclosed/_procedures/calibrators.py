@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core import bindings
-from .._data.arrays import Locate, as_floats, locator, refuse_where
-from .._data.containers import unpack
+from .._data.containers.arrays import Locate, as_floats, locator, refuse_where
+from .._data.containers.door import unpack
 from .._util.optional import is_lazy
 from .._util.options import ADJUSTERS, as_choice, as_flag
 from .._util.types import ArrayLookalike, Container, Floats, Key, PlainArray

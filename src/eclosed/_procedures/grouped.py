@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from .._core import bindings
-from .._data.arrays import as_floats
-from .._data.containers import like_column
-from .._data.label_columns import as_column
+from .._data.columns.numbering import as_column
+from .._data.containers.arrays import as_floats
+from .._data.containers.door import like_column
 from .._data.long_table import LongTable
 from .._graph import Graph, structure_of
 from .._util.messages import show

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._core import Fault, bindings
-from .._data.labels import to_caller_order, to_graph_order
+from .._data.matching import to_caller_order, to_graph_order
 from .._data.names import Names
 from .._display.tables import Table, Tabular, rows_to_show
 from .._display.text import NESTED_NOTE, number_beside, number_text, short_name

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core import Fault, bindings
-from .._data.labels import own_names, unpack_vector
+from .._data.matching import own_names, unpack_vector
 from .._data.names import Names
 from .._graph import Graph, holm_on, structure_of
 from .._util.messages import show

@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from .._util.messages import listing, show, suggestion
-from .._util.optional import is_a
-from .label_columns import as_column, check_same_rows
-from .names import label_name
+from ..._util.messages import listing, show, suggestion
+from ..._util.optional import is_a
+from ..names import label_name
+from .numbering import as_column, check_same_rows
 
 
 def is_table(data: Any) -> bool:

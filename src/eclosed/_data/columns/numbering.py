@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .._core import bindings
-from .._util.messages import counted, show
-from .._util.optional import computed, is_a
-from .._util.types import Integers
+from ..._core import bindings
+from ..._util.messages import counted, show
+from ..._util.optional import computed, is_a
+from ..._util.types import Integers
 
 
 @dataclass(frozen=True)

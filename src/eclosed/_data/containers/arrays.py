@@ -8,10 +8,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .._util.messages import show
-from .._util.optional import computed, is_a, is_lazy
-from .._util.options import is_number
-from .._util.types import FLOAT, Floats
+from ..._util.messages import show
+from ..._util.optional import computed, is_a, is_lazy
+from ..._util.options import is_number
+from ..._util.types import FLOAT, Floats
 
 # Describes the entry at an index of an array, such as "evalues[2] (hypothesis 'H3')".
 Locate: TypeAlias = Callable[[tuple[int, ...]], str]

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from .._util.messages import show
-from .._util.optional import computed, is_a, is_lazy
-from .._util.options import as_axis
+from ..._util.messages import show
+from ..._util.optional import computed, is_a, is_lazy
+from ..._util.options import as_axis
+from ..names import Names
 from .arrays import Locate, as_floats, has_labels, locator, plain_column
 from .contents import Axis, Contents, check_aligned
-from .names import Names
 
 # The attributes with which netCDF packs or masks stored values. They describe the input alone.
 _STORAGE_ATTRIBUTES = {

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from .._util.input_warning import warn_about_input
-from .._util.messages import show
-from .names import Names, label_names
+from ..._util.input_warning import warn_about_input
+from ..._util.messages import show
+from ..names import Names, label_names
 
 
 @dataclass(frozen=True)

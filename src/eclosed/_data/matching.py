@@ -9,8 +9,8 @@ from .._util.input_warning import warn_about_input
 from .._util.messages import listing, show, suggestion
 from .._util.optional import computed
 from .._util.types import Floats, Integers, packed
-from .containers import unpack
-from .contents import Contents
+from .containers.contents import Contents
+from .containers.door import unpack
 from .names import Names, label_names
 
 

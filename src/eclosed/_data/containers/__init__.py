@@ -1,0 +1,1 @@
+"""The containers in which callers keep their numbers."""
