@@ -61,10 +61,16 @@ struct Resources {
   size_t workers = 1;
 };
 
-// What a handle points to. It must not be null.
+inline const char* null_message(const eclosed_graph*) {
+  return "the graph is null, which stands for Holm's graph; that has cycles, and cannot be nested";
+}
+inline const char* null_message(const eclosed_workspace*) { return "the workspace is null"; }
+inline const char* null_message(const eclosed_monitor*) { return "the monitor is null"; }
+
+// What a handle points to. It must not be null. Only nesting has no use for a null graph.
 template <class Object, class Handle>
 Object& object_of(Handle* handle) {
-  require(handle, "the graph, workspace or monitor is null");
+  require(handle, null_message(handle));
   return *reinterpret_cast<Object*>(handle);
 }
 

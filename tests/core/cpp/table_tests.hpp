@@ -79,6 +79,8 @@ void nesting_pvalues_and_intersections() {
   CHECK(api.adjust(nested, e, 1, 2, 0, out, nullptr) == ECLOSED_OK && out[0] == 46 && out[1] == 46);
   api.graph_holm(2, nullptr, &holm);
   CHECK(api.graph_nested(holm, &refused) == ECLOSED_BAD_GRAPH && !refused);
+  CHECK(api.graph_nested(nullptr, &refused) == ECLOSED_BAD_ARGUMENT && !refused);
+  CHECK(std::string(api.last_error()).find("Holm's graph; that has cycles") != std::string::npos);
 
   CHECK(api.adjust_pvalues(graph, p, 1, 2, 0, out, nullptr) == ECLOSED_OK);
   CHECK(out[0] == 0.04 && out[1] == 0.04);
@@ -94,6 +96,10 @@ void nesting_pvalues_and_intersections() {
   CHECK(weakest(graph, first) == ECLOSED_OK && least == 1 && members[0] && !members[1]);
   CHECK(weakest(nested, first) == ECLOSED_OK && least == 46 && members[0] && members[1]);
   CHECK(weakest(graph, none) == ECLOSED_BAD_ARGUMENT);
+  const double gap[] = {std::nan(""), 90};
+  CHECK(api.least_intersection(graph, gap, 2, first, ECLOSED_NAN_OMIT, &least, members, nullptr) ==
+        ECLOSED_OK);
+  CHECK(least == 0 && !members[0] && !members[1]);
   CHECK(weakest(graph, members) == ECLOSED_BAD_ARGUMENT);
   for (eclosed_graph* made : {graph, nested, holm}) api.graph_free(made);
 }

@@ -7,6 +7,9 @@
  *
  * There is nothing to link. Only eclosed_import and graph_borrow need the GIL. The table only ever
  * grows at its end, so code compiled against one version works with every later one.
+ *
+ * Only `adjust` and `adjust_ragged` may run in place, with `adjusted` equal to `evalues`. No other
+ * output may overlap an input.
  */
 #ifndef ECLOSED_CAPI_H
 #define ECLOSED_CAPI_H
@@ -91,13 +94,15 @@ typedef struct eclosed_api {
   /* The entries below are those of version 2. */
 
   /* A new graph, in which a true null makes all its descendants true nulls. That must be true of
-   * the hypotheses, or the error rate is lost. A cycle is ECLOSED_BAD_GRAPH. */
+   * the hypotheses, or the error rate is lost. A cycle is ECLOSED_BAD_GRAPH, and a NULL `graph`,
+   * which elsewhere means Holm's, is ECLOSED_BAD_ARGUMENT. The caller owns the new graph, even if
+   * `graph` is borrowed, and frees it with graph_free. Either may outlive the other. */
   int (*graph_nested)(const eclosed_graph* graph, eclosed_graph** nested);
   /* The threads, the caller's included, that calls with this workspace may use. It starts at 1. */
   int (*workspace_set_workers)(eclosed_workspace* workspace, size_t workers);
 
   /* e-Holm on families of any sizes. Family f is evalues[offsets[f]] up to evalues[offsets[f + 1]],
-   * so there are `families` + 1 offsets, which rise from 0. */
+   * so there are `families` + 1 offsets, which rise from 0. `adjusted` may be `evalues`. */
   int (*adjust_ragged)(const double* evalues, const int64_t* offsets, size_t families,
                        unsigned flags, double* adjusted, eclosed_workspace* workspace);
   int (*reject_ragged)(const double* evalues, const int64_t* offsets, size_t families, double alpha,
@@ -108,7 +113,9 @@ typedef struct eclosed_api {
   int (*adjust_pvalues)(const eclosed_graph* graph, const double* pvalues, size_t rows, size_t n,
                         unsigned flags, double* adjusted, eclosed_workspace* workspace);
   /* For one family, writes to `evalue` the least e-value of the intersections that contain every
-   * hypothesis marked in `subset`. One such intersection is marked in `members`. */
+   * hypothesis marked in `subset`. One such intersection is marked in `members`. A `subset` that
+   * marks nothing is ECLOSED_BAD_ARGUMENT. With ECLOSED_NAN_OMIT, an omitted hypothesis counts as
+   * unmarked and is never a member; if every marked one is omitted, the e-value is 0. */
   int (*least_intersection)(const eclosed_graph* graph, const double* evalues, size_t n,
                             const uint8_t* subset, unsigned flags, double* evalue, uint8_t* members,
                             eclosed_workspace* workspace);
@@ -119,8 +126,8 @@ typedef struct eclosed_api {
   void (*monitor_free)(eclosed_monitor* monitor);
   /* Returns to the state before the first look, for a new experiment. */
   int (*monitor_reset)(eclosed_monitor* monitor);
-  /* One look at the n processes. With ECLOSED_NAN_OMIT, NaN means no new data. A refused look
-   * changes nothing. */
+  /* One look at the n processes. With ECLOSED_NAN_OMIT, NaN means no new data. ECLOSED_NAN_ZERO
+   * is refused as ECLOSED_BAD_ARGUMENT. A refused look changes nothing. */
   int (*monitor_update)(eclosed_monitor* monitor, const double* values, size_t n, unsigned flags);
   int64_t (*monitor_looks)(const eclosed_monitor* monitor);
   /* Fills each array that is not NULL with n entries. `rejected_at` is the look, from 1, of each
