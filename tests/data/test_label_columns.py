@@ -9,7 +9,7 @@ import polars as pl
 import pyarrow as pa
 import pytest
 
-from eclosed._data.columns.numbering import code_labels, rows_by_group
+from eclosed._data.columns import as_column, code_labels, rows_by_group
 
 CONTAINERS = {
     "list": list,
@@ -38,11 +38,11 @@ LABELS = {
 def test_codes_follow_first_appearance(kind, container, rng):
     labels = [LABELS[kind](i) for i in rng.integers(300, size=1000).tolist()]
     distinct = list(dict.fromkeys(labels))
-    coded = code_labels(CONTAINERS[container](labels), "key")
+    coded = code_labels(as_column(CONTAINERS[container](labels), "key"), "key")
     assert coded.codes.tolist() == [distinct.index(label) for label in labels]
     assert (coded.count, coded.labels()) == (len(distinct), distinct)
     with pytest.raises(ValueError, match="key is missing in row 20"):
-        code_labels(CONTAINERS[container]([*labels[:20], None]), "key")
+        code_labels(as_column(CONTAINERS[container]([*labels[:20], None]), "key"), "key")
 
 
 def test_rows_keep_their_order_within_a_group(rng):

@@ -1,5 +1,6 @@
 """A long table: one column of values, with columns that give each row's family and hypothesis."""
 
+import unicodedata
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn
 
@@ -7,19 +8,21 @@ import numpy as np
 
 from .._util.input_warning import warn_about_input
 from .._util.messages import listing, show, suggestion
-from .._util.optional import is_a
 from .._util.types import Integers
-from .columns.numbering import (
+from .columns import (
     Coded,
+    Column,
     as_column,
     check_same_rows,
     code_labels,
     number_integers,
+    open_table,
+    rounding_note,
     rows_by_group,
-    take,
 )
-from .columns.tables import is_table, read_columns
-from .names import Names, canonical_text, label_name
+from .names import Names, canonical_text, composed, label_name
+
+_INVISIBLE = "\u200b\u200c\u200d\u2060\ufeff\u00ad"  # which Python does not count as spaces
 
 
 @dataclass(frozen=True)
@@ -29,12 +32,13 @@ class LongTable:
     offsets: Integers
     order: Integers
     positions: Integers | None  # of each row's hypothesis in the graph, if there is one
-    keys: list[Any]  # the columns of `groups`
-    hypotheses: Any  # a column, or None
+    keys: list[Column]  # the columns of `groups`
+    hypotheses: Column | None
+    doubt: str | None  # about keys that are nearly the same
 
     @classmethod
     def read(
-        cls, values: Any, argument: str, groups: Any, hypotheses: Any, names: Names | None
+        cls, values: Column, argument: str, groups: Any, hypotheses: Any, names: Names | None
     ) -> "LongTable":
         """`values` is the caller's column, and `names` are those of the graph."""
         if names is not None and hypotheses is None:
@@ -48,41 +52,59 @@ class LongTable:
             hypotheses = columns["hypotheses"] = as_column(hypotheses, "hypotheses")
         check_same_rows(columns)
 
-        families, count = _number_families(keys, len(values))
-        table = cls(*rows_by_group(families, count), None, list(keys.values()), hypotheses)
+        coded = {where: code_labels(column, where) for where, column in keys.items()}
+        families, count = _number_families(list(coded.values()), len(values))
+        offsets, order = rows_by_group(families, count)
+        table = cls(offsets, order, None, list(keys.values()), hypotheses, _doubt_about(coded))
         if hypotheses is None:
             return table
-        members, distinct = table._number_hypotheses(names)
+        members, distinct = table._number_hypotheses(hypotheses, names)
         families *= distinct  # in place, since a long table's columns are large
         families += members
         families.sort()
         if len(repeated := np.flatnonzero(families[1:] == families[:-1])) > 0:
-            table._refuse_repeat(members, *divmod(int(families[repeated[0]]), distinct))
+            table._refuse_repeat(hypotheses, members, *divmod(int(families[repeated[0]]), distinct))
         return table if names is None else replace(table, positions=members)
 
-    def _number_hypotheses(self, names: Names | None) -> tuple[Integers, int]:
+    def _number_hypotheses(self, column: Column, names: Names | None) -> tuple[Integers, int]:
         """A number for each row's hypothesis, which is its position if there is a graph."""
-        coded = code_labels(self.hypotheses, "hypotheses")
+        coded = code_labels(column, "hypotheses")
         if names is None:
             return coded.codes, coded.count
         found = np.array([_position(label, names) for label in coded.labels()], np.int64)
         positions = found.take(coded.codes)
         if np.any(found < 0):
             row = int(np.argmax(positions < 0))
-            (label,) = take(self.hypotheses, [row])
+            (label,) = column.entries([row])
             raise ValueError(
                 f"hypotheses has {show(label)} in row {row}{self.in_group(row)}, which is not in "
                 f"the graph{suggestion(label_name(label), names)}"
             )
         return positions, len(names)
 
-    def _refuse_repeat(self, members: Integers, family: int, member: int) -> NoReturn:
+    def _refuse_repeat(
+        self, column: Column, members: Integers, family: int, member: int
+    ) -> NoReturn:
         rows = self._rows_of(family)
         first, second = rows[members[rows] == member][:2].tolist()
+        notes = (rounding_note(each, first) for each in (column, *self.keys))
+        cause = next(filter(None, notes), "a family has each hypothesis once")
         raise ValueError(
-            f"hypotheses repeats {show(take(self.hypotheses, [first])[0])}{self.in_group(first)}, "
-            f"in rows {first} and {second}; a family has each hypothesis once"
+            f"hypotheses repeats {show(column.entries([first])[0])}{self.in_group(first)}, "
+            f"in rows {first} and {second}; {cause}"
         )
+
+    def warn_if_split(self, may_be_single: bool) -> None:
+        """A family that is split by mistake is corrected in pieces, which is too little."""
+        if self.doubt is not None:
+            warn_about_input(self.doubt)
+        elif self.count == len(self.order) > 1 and not may_be_single:
+            warn_about_input(
+                "groups has a different key in every row, so each family has one row and nothing "
+                "is corrected; groups must name the family, not the hypothesis. If the column is "
+                "one family, leave groups out. To confirm families of one, pass the values alone, "
+                "shaped (n, 1), with axis=1"
+            )
 
     def _rows_of(self, family: int) -> Integers:
         return self.order[self.offsets[family] : self.offsets[family + 1]]
@@ -92,7 +114,7 @@ class LongTable:
         return len(self.offsets) - 1
 
     def _group(self, row: int) -> str:
-        key = tuple(take(column, [row])[0] for column in self.keys)
+        key = tuple(column.entries([row])[0] for column in self.keys)
         return f"group {', '.join(map(show, key))}"
 
     def in_group(self, row: int) -> str:
@@ -102,7 +124,7 @@ class LongTable:
         """A row's group and hypothesis, for a message."""
         parts = [self._group(row)] if self.keys else []
         if self.hypotheses is not None:
-            parts.append(f"hypothesis {show(take(self.hypotheses, [row])[0])}")
+            parts.append(f"hypothesis {show(self.hypotheses.entries([row])[0])}")
         return ", ".join(parts)
 
     def first_gap(self, names: Names) -> str | None:
@@ -122,53 +144,80 @@ class LongTable:
         return by_row
 
 
-def _key_columns(groups: Any) -> dict[str, Any]:
+def _key_columns(groups: Any) -> dict[str, Column]:
     """The columns of `groups`, by how a message refers to them."""
     if groups is None:
         return {}
-    if is_a(groups, "polars", "Series") and hasattr(groups.dtype, "fields"):
-        groups = groups.struct.unnest()
-    elif isinstance(groups, np.ndarray) and groups.ndim == 2:
+    if isinstance(groups, np.ndarray) and groups.ndim == 2:
         groups = dict(enumerate(groups.T))
-    elif isinstance(groups, list) and groups and len(getattr(groups[0], "shape", ())) == 1:
+    elif isinstance(groups, list) and groups and _is_array(groups[0]):
         groups = dict(enumerate(groups))  # a list of columns, as pandas' groupby takes
-    if not is_table(groups):
+    if (table := open_table(groups, "groups")) is None:
         return {"groups": as_column(groups, "groups")}
-    if not (columns := read_columns(groups, None, "groups")):
+    if not (positions := table.data_positions() or list(range(len(table.headings)))):
         raise ValueError("groups has no columns")
-    return {f"groups[{show(name)}]": column for name, column in columns.items()}
+    headings = Names.of([table.headings[at] for at in positions], "the columns of groups")
+    described = (f"groups[{show(heading)}]" for heading in headings)
+    return dict(zip(described, table.read(positions), strict=True))
 
 
-def _number_families(keys: dict[str, Any], rows: int) -> tuple[Integers, int]:
-    """Each row's family, in a new array, and the number of families."""
+def _is_array(item: Any) -> bool:
+    return hasattr(item, "__array__") and np.iterable(item)
+
+
+def _number_families(keys: list[Coded], rows: int) -> tuple[Integers, int]:
+    """Each row's family, and the number of families. It takes over the first column's codes."""
     if not keys:
         return np.zeros(rows, np.int64), min(rows, 1)
-    first, *others = keys.items()
-    coded = _code_keys(first[1], first[0])
-    families, count = coded.codes, coded.count
-    for where, column in others:
-        coded = _code_keys(column, where)
+    families, count = keys[0].codes, keys[0].count
+    for coded in keys[1:]:
         families, first_rows = number_integers(families * coded.count + coded.codes)
         count = len(first_rows)
-    return np.require(families, requirements="W"), count
-
-
-def _code_keys(column: Any, argument: str) -> Coded:
-    """Warns of keys such as 7 and "7", which would split a family and so loosen its correction."""
-    coded = code_labels(column, argument)
-    may_mix_types = str(getattr(column, "dtype", None)) in ("object", "category")
-    if may_mix_types and len(set(map(type, keys := coded.labels()))) > 1:
-        by_text: dict[str, Any] = {}
-        for key in keys:
-            if (twin := by_text.setdefault(canonical_text(key), key)) is not key:
-                warn_about_input(
-                    f"{argument} has both {show(twin)} and {show(key)}, which are read as two "
-                    "families; write every key in one way"
-                )
-                break
-    return coded
+    return families, count
 
 
 def _position(label: Any, names: Names) -> int:
     found = names.find_loosely(label_name(label))
-    return found if found >= 0 else names.find(canonical_text(label))
+    return found if found >= 0 else names.find_entry(label)
+
+
+def _doubt_about(keys: dict[str, Coded]) -> str | None:
+    for argument, coded in keys.items():
+        if twins := _twins(coded):
+            first, second = map(show, twins)
+            if composed(first) == composed(second):  # they would look the same
+                first, second = map(ascii, twins)
+            return (
+                f"{argument} has both {first} and {second}, which are read as two families; write "
+                "every key in one way or, if they do differ, number the keys"
+            )
+    return None
+
+
+def _twins(coded: Coded) -> tuple[Any, Any] | None:
+    """Two keys that differ only in type, spaces, letter case or Unicode form."""
+    if coded.column.holds_numbers():
+        return None
+    keys = coded.labels()
+    texts = keys if set(map(type, keys)) == {str} else list(map(_text_of, keys))
+    folded = _fold("\0".join(texts)).split("\0")  # one call is far quicker than one for each
+    if len(folded) != len(keys):
+        folded = list(map(_fold, texts))
+    if len(set(folded)) == len(keys):
+        return None
+    first: dict[str, int] = {}
+    later = next(at for at, text in enumerate(folded) if first.setdefault(text, at) != at)
+    return keys[first[folded[later]]], keys[later]
+
+
+def _text_of(key: Any) -> str:
+    if type(key) is tuple:
+        return "\1".join(map(_text_of, key))
+    return key.decode(errors="backslashreplace") if type(key) is bytes else canonical_text(key)
+
+
+def _fold(text: str) -> str:
+    for invisible in _INVISIBLE:
+        text = text.replace(invisible, "")
+    folded = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", text).casefold())
+    return "".join(folded.split())

@@ -9,9 +9,8 @@ from .._util.input_warning import warn_about_input
 from .._util.messages import listing, show, suggestion
 from .._util.optional import computed
 from .._util.types import Floats, Integers, packed
-from .containers.contents import Contents
-from .containers.door import unpack
-from .names import Names, label_names
+from .containers import Contents, unpack
+from .names import Names, composed, label_names
 
 
 def match(
@@ -56,11 +55,13 @@ def _positions_by_label(contents: Contents, names: Names, argument: str) -> Inte
     if contents.hypotheses.numbered and len(contents.hypotheses.keys) and names.find("0") < 0:
         return None
     labels = contents.labels or []
-    positions = np.array([names.find(label) for label in labels], dtype=np.int64)
+    positions = names.find_all(labels)
     if contents.hypotheses.numbered and np.any(positions < 0):
         return None
     Names.of(labels, argument)  # refuses a repeated label
     if names.given is not None or np.all(positions >= 0):
+        if np.bincount(positions + 1)[1:].max(initial=0) > 1:
+            Names.of(map(composed, labels), argument)  # and one that differs in its accents' form
         return positions
     near = [names.find_nearly(label) for label in labels]
     if len(labels) == len(names) and all(position is None for position in near):

@@ -4,10 +4,11 @@ import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,8 @@ from numpy.typing import NDArray
 
 from .._util.input_warning import warn_about_input
 from .._util.messages import listing, show, suggestion
-from .._util.optional import computed, is_a
-from .._util.options import as_count, is_integer
+from .._util.optional import computed, is_a, plain_scalar
+from .._util.options import as_count, is_integer, is_number
 
 _DEFAULT_NAME = re.compile(r"H([1-9][0-9]{0,18})")
 # A default name as people retype it: "h2", " H 2", "H_02".
@@ -43,13 +44,27 @@ def canonical_text(label: Any) -> str:
     return label_name(label)
 
 
+def composed(text: str) -> str:
+    """Systems store an accented letter as one character or as two. This makes it one."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text)
+
+
+def _spellings(label: Any) -> Iterator[str]:
+    """The ways to write a label, which a change of its column's type may have swapped."""
+    yield label_name(label)
+    yield (whole := canonical_text(label))
+    number = float(label) if isinstance(label := _bare(label), float | np.floating) else math.inf
+    if abs(number) < 1e38 and float(single := np.float32(number)) == number:
+        yield str(single)  # 0.1, which a column of float32 lists as 0.10000000149
+    if is_number(label):
+        yield f"{whole}.0"
+
+
 def _bare(label: Any) -> Any:
     """A label without the wrappers that would show in its string."""
     if type(label) is tuple:
         return tuple(part.item() if isinstance(part, np.generic) else _bare(part) for part in label)
-    if is_a(label, "xarray", "DataArray") and label.ndim == 0:
-        return _listed(label.expand_dims("label"))[0]
-    return label.as_py() if is_a(label, "pyarrow", "Scalar") else label
+    return plain_scalar(label)
 
 
 def _listed(items: Any) -> list[Any]:
@@ -131,7 +146,10 @@ class Names:
 
     @cached_property
     def _positions(self) -> dict[str, int]:
-        return {name: j for j, name in enumerate(self)}
+        positions = dict(zip(self, range(self.count), strict=True))
+        if "".join(positions).isascii():
+            return positions
+        return {composed(name): j for name, j in positions.items()} | positions
 
     def take(self, positions: Iterable[int]) -> tuple[str, ...]:
         return tuple(self[j] for j in positions)
@@ -139,9 +157,19 @@ class Names:
     def find(self, name: str) -> int:
         """The position of `name`, or -1."""
         if self.given is not None:
-            return self._positions.get(name, -1)
+            found = self._positions.get(name, -1)
+            return found if found >= 0 else self._positions.get(composed(name), -1)
         default = _DEFAULT_NAME.fullmatch(name)
         return int(default[1]) - 1 if default and int(default[1]) <= self.count else -1
+
+    def find_all(self, names: list[str]) -> NDArray[np.int64]:
+        """As `find`, for many names at once."""
+        if self.given is None:
+            return np.fromiter(map(self.find, names), np.int64, len(names))
+        found = np.fromiter(map(self._positions.get, names, repeat(-1)), np.int64, len(names))
+        for at in np.flatnonzero(found < 0).tolist():
+            found[at] = self.find(names[at])
+        return found
 
     def find_nearly(self, label: str) -> int | None:
         """The position of the default name that `label` is a retyping of.
@@ -155,6 +183,10 @@ class Names:
         """As `find`, but a retyped default name is found too."""
         near = None if self.given is not None else self.find_nearly(label)
         return self.find(label) if near is None else near
+
+    def find_entry(self, label: Any) -> int:
+        """As `find`, for an entry of a column, whose type may have changed on the way."""
+        return next((j for j in map(self.find, _spellings(label)) if j >= 0), -1)
 
     def position(self, hypothesis: Any, argument: str) -> int:
         """Where a hypothesis stands, given its position as an integer, or else its label."""

@@ -10,9 +10,9 @@ import numpy as np
 
 from .._util.input_warning import warn_about_input
 from .._util.messages import show
-from .._util.optional import is_a
+from .._util.optional import is_a, plain_scalar
 from .._util.options import is_integer, is_number
-from .containers.contents import Axis, Contents
+from .containers import Axis, Contents
 
 Look: TypeAlias = int | float | dt.date | dt.datetime | dt.time
 
@@ -22,6 +22,7 @@ _ISO_TIME = re.compile(r"\d\d:\d\d.*")
 
 def as_look(value: Any, argument: str = "look") -> Look:
     """A number, a date or a time, as the standard library's own type."""
+    value = plain_scalar(value)
     if is_integer(value):
         return int(value)
     if is_number(value) and not isinstance(value, bool) and math.isfinite(value):
@@ -108,8 +109,8 @@ def _is_time_index(axis: Axis) -> bool:
     return numeric and getattr(axis.keys, "name", None) is not None
 
 
-def span_of_rows(data: Any, contents: Contents) -> tuple[Look, Look] | None:
-    """The first and last time of a table's rows, or the date of one row cut from a pandas table.
+def span_of_rows(contents: Contents) -> tuple[Look, Look] | None:
+    """The first and last time of a table's rows, or the date of one row cut from a table.
 
     Times of day and durations may start again in each table, so they give None.
     """
@@ -119,7 +120,7 @@ def span_of_rows(data: Any, contents: Contents) -> tuple[Look, Look] | None:
             return as_look(ends[0]), as_look(ends[1])
         first, last = map(as_moment, ends)
     else:
-        first = last = as_moment(data.name) if is_a(data, "pandas", "Series") else None
+        first = last = as_moment(contents.title)
     return (first, last) if isinstance(first, dt.date) and isinstance(last, dt.date) else None
 
 

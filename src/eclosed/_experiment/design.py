@@ -12,10 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from .._data.columns.numbering import code_labels
-from .._data.containers.arrays import refuse_where
+from .._data.columns import Column, code_labels, refuse_where
 from .._data.matching import unpack_vector
-from .._data.names import Names, as_sequence, canonical_text, label_name
+from .._data.names import Names, as_sequence, label_name
 from .._graph import Graph
 from .._util.messages import listing, show, suggestion
 from .._util.optional import is_a
@@ -102,7 +101,7 @@ class Design:
         """The columns that say which cell a row is in."""
         return [column for column, _, _ in self.factors] or [arm]
 
-    def cells_of(self, columns: Mapping[str, Any], arm: str, argument: str) -> Integers:
+    def cells_of(self, columns: Mapping[str, Column], arm: str, argument: str) -> Integers:
         """Each row's cell."""
         if not self.factors:
             return positions_of(columns[arm], self.arms, f"{argument}[{show(arm)}]")
@@ -165,16 +164,15 @@ def _metric_names(metrics: Any, argument: str) -> tuple[str, ...]:
 
 def _position(label: Any, known: Names, argument: str) -> int:
     """Labels are matched as strings. A column of integers that became floats still matches."""
-    for name in (label_name(label), canonical_text(label)):
-        if (found := known.find(name)) >= 0:
-            return found
+    if (found := known.find_entry(label)) >= 0:
+        return found
     hint = suggestion(label_name(label), known)
     raise ValueError(
         f"{argument} has {show(label)}, which is not one of {listing(known.all)}{hint}"
     )
 
 
-def positions_of(column: Any, known: tuple[str, ...], argument: str) -> Integers:
+def positions_of(column: Column, known: tuple[str, ...], argument: str) -> Integers:
     """The position in `known` of each row's label."""
     coded, names = code_labels(column, argument), Names(len(known), known)
     positions = [_position(label, names, argument) for label in coded.labels()]

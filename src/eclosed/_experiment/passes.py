@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, TypeAlias, TypeVar
 
-from .._data.columns.tables import find_columns
+from .._data.columns import lazy_partitions
 from .._util.optional import is_a, progress_bar
 from .rows import RowReader, Rows
 
@@ -16,12 +17,8 @@ Pass: TypeAlias = Callable[[Callable[[Rows], Any]], list[Any]]
 @contextmanager
 def passes_over(table: Any, reader: RowReader, count: int, progress: bool) -> Iterator[Pass]:
     """Yield the function that makes one pass. The progress bar expects `count` of them."""
-    lazy = is_a(table, "dask.dataframe", "DataFrame")
-    if lazy:
-        columns = find_columns(list(table.columns), reader.wanted(), "rows")
-        partitions = table[columns].to_delayed()
-    else:
-        partitions = [reader.read(table)]
+    lazy = lazy_partitions(table, reader.wanted(), "rows")
+    partitions = lazy or [reader.read(table)]
     with progress_bar(progress, count * len(partitions), "partitions") as report:
         finished = 0
 
@@ -32,7 +29,7 @@ def passes_over(table: Any, reader: RowReader, count: int, progress: bool) -> It
 
         def one_pass(work: Callable[[Rows], Found]) -> list[Found]:
             if lazy:
-                return _compute(lambda part: work(reader.read(part)), partitions, count_one)
+                return _compute(partial(_in_partition, work, reader), partitions, count_one)
             found = work(partitions[0])
             count_one()
             return [found]
@@ -40,14 +37,23 @@ def passes_over(table: Any, reader: RowReader, count: int, progress: bool) -> It
         yield one_pass
 
 
+def _in_partition(work: Callable[[Rows], Found], reader: RowReader, part: Any, at: int) -> Found:
+    try:
+        rows = reader.read(part)
+    except (TypeError, ValueError) as error:
+        kind = TypeError if isinstance(error, TypeError) else ValueError
+        raise kind(f"in partition {at}, counting its own rows from 0: {error}") from None
+    return work(rows)
+
+
 def _compute(
-    work: Callable[[Any], Any], partitions: Any, count_one: Callable[[], None]
+    work: Callable[[Any, int], Any], partitions: Any, count_one: Callable[[], None]
 ) -> list[Any]:
     import dask
     from dask.base import get_scheduler
     from dask.callbacks import Callback
 
-    tasks = [dask.delayed(work, pure=False)(partition) for partition in partitions]
+    tasks = [dask.delayed(work, pure=False)(part, at) for at, part in enumerate(partitions)]
     client = getattr(get_scheduler(collections=tasks), "__self__", None)
     if is_a(client, "distributed", "Client"):
         from dask.distributed import as_completed

@@ -7,9 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core import bindings
-from .._data.columns.numbering import rows_by_group
-from .._data.columns.tables import read_columns
-from .._data.containers.arrays import Locate, as_floats, refuse_where
+from .._data.columns import Column, Locate, read_columns, refuse_where, rows_by_group
 from .._util.messages import show
 from .._util.types import Floats
 from .design import Design
@@ -70,7 +68,7 @@ class RowReader:
 
         by_metric, found = [], []
         for metric in self.design.metrics:
-            values = as_floats(columns[metric], locate := in_column("rows", metric))
+            values = columns[metric].floats(locate := in_column("rows", metric))
             parts = np.split(values.take(order), offsets[1:-1])
             moments = np.array(list(map(bindings.moments, parts, counts))).T
             if self.count is not None or not np.all(np.abs(moments[[1, 4]]) <= LARGEST_VALUE):
@@ -94,8 +92,8 @@ def refuse_huge(values: Floats, locate: Locate) -> None:
     refuse_where(np.abs(values) > LARGEST_VALUE, values, locate, rule)
 
 
-def whole_numbers(column: Any, locate: Locate) -> Floats:
-    counts = as_floats(column, locate)
+def whole_numbers(column: Column, locate: Locate) -> Floats:
+    counts = column.floats(locate)
     whole = (counts >= 0) & (counts <= _MAX_COUNT) & (counts == np.floor(counts))
     refuse_where(~whole, counts, locate, f"it must be a whole number from 0 to {_MAX_COUNT:g}")
     return counts

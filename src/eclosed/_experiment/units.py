@@ -4,13 +4,12 @@ Units are hashed, and only the smallest hashes are kept. They are a random sampl
 a table that repeats many earlier units almost surely repeats one of the sample.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core import bindings
-from .._data.columns.numbering import refuse_missing, take
+from .._data.columns import Column, refuse_missing, rounding_note
 from .._data.names import canonical_text
 from .._util.messages import show
 
@@ -39,26 +38,27 @@ class SeenUnits(NamedTuple):
         return SeenUnits(smallest, np.append(self.recent[1:], sample[0]))
 
 
-def sample_of_new_units(column: Any, seen: SeenUnits, argument: str) -> NDArray[np.uint64]:
+def sample_of_new_units(column: Column, seen: SeenUnits, argument: str) -> NDArray[np.uint64]:
     """The smallest hashes of a column, which must repeat no unit of its own or of `seen`."""
     refuse_missing(column, argument)
-    hashes = _hashes(column)
+    hashes = column.hashes()
     ordered = np.sort(hashes)
     for repeated in ordered[1:][ordered[1:] == ordered[:-1]]:
         rows = np.flatnonzero(hashes == repeated)[:2]
-        first, second = take(column, rows)
+        first, second = column.entries(rows)
         if canonical_text(first) == canonical_text(second):  # and not two units with one hash
             raise ValueError(
                 f"{argument} repeats the unit {show(first)}, in rows {rows[0]} and {rows[1]}; "
-                + _RULE
+                + _cause(column, rows[0])
             )
     earlier = np.concatenate([seen.smallest, seen.recent[seen.recent > 0]])
     if len(ordered) > 0:
         found = earlier[ordered.take(np.searchsorted(ordered, earlier), mode="clip") == earlier]
         if len(found) > 0:
-            (unit,) = take(column, np.flatnonzero(hashes == found[0])[:1])
+            row = int(np.argmax(hashes == found[0]))
             raise ValueError(
-                f"{argument} repeats the unit {show(unit)} of an earlier update; {_RULE}"
+                f"{argument} repeats the unit {show(column.entries([row])[0])} of an earlier "
+                f"update; {_cause(column, row)}"
             )
     return np.unique(ordered[:SAMPLE_SIZE])
 
@@ -71,17 +71,6 @@ def merged_samples(first: NDArray[np.uint64], second: NDArray[np.uint64]) -> NDA
     return both[:SAMPLE_SIZE]
 
 
-def _hashes(column: Any) -> NDArray[np.uint64]:
-    """Of each unit's text, so that 7, 7.0 and "7" are one unit in every table library."""
-    hashes = np.empty(len(column), np.uint64)
-    if _holds_small_integers(column):
-        bindings.hash_integers(np.array(column, np.int64), hashes)
-    else:
-        labels = take(column, np.arange(len(column)))
-        bindings.hash_strings([x if type(x) is str else canonical_text(x) for x in labels], hashes)
-    return hashes
-
-
-def _holds_small_integers(column: Any) -> bool:
-    name = str(getattr(column, "type", None) or column.dtype).lower()
-    return name.startswith(("int8", "int16", "int32", "int64", "uint8", "uint16", "uint32"))
+def _cause(column: Column, row: int) -> str:
+    note = rounding_note(column, row)
+    return _RULE if note is None else f"{note}; nothing was changed"

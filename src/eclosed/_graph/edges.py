@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._data.containers.arrays import as_floats, locator
+from .._data.columns import locator
+from .._data.containers import as_floats
 from .._data.matching import as_matrix
 from .._data.names import Names, as_sequence
 from .._util.messages import show
 from .._util.optional import is_a
 from .._util.options import as_real
-from .._util.types import Floats, Integers, packed
+from .._util.types import Bools, Floats, Integers, packed
 
 MAX_LISTED_EDGES = 25_000_000  # for the designs whose edges are generated
 
@@ -87,21 +88,17 @@ def from_list(edges: Any, names: Names) -> Edges:
             raise ValueError(
                 f"{where} is {show(edge)}; it must be (source, target) or (source, target, weight)"
             )
-        sources.append(_end(parts[0], names, where))
-        targets.append(_end(parts[1], names, where))
+        sources.append(position_of_end(parts[0], names, where))
+        targets.append(position_of_end(parts[1], names, where))
         unweighted.append(len(parts) == 2)
         if len(parts) == 2 or type(parts[2]) is float:
             shares.append(0.0 if len(parts) == 2 else parts[2])
         else:
             shares.append(as_real(parts[2], f"the weight of {where}, {show(edge)},"))
-    listing = Edges.of(len(names), sources, targets, shares)
-    _share_what_is_left(
-        listing, np.array(unweighted, dtype=bool)[np.argsort(sources, kind="stable")], names
-    )
-    return listing
+    return from_ends(names, sources, targets, shares, np.array(unweighted, dtype=bool))
 
 
-def _end(node: Any, names: Names, where: str) -> int:
+def position_of_end(node: Any, names: Names, where: str) -> int:
     if names.is_ambiguous(node):
         raise ValueError(
             f"{where} has {show(node)}, which is one hypothesis's position and another's name; "
@@ -110,20 +107,27 @@ def _end(node: Any, names: Names, where: str) -> int:
     return names.position(node, where)
 
 
-def _share_what_is_left(edges: Edges, unweighted: Any, names: Names) -> None:
-    for source in np.unique(edges.sources()[unweighted]).tolist():
+def from_ends(names: Names, sources: Any, targets: Any, shares: Any, unweighted: Bools) -> Edges:
+    """The `unweighted` edges, whose shares are 0, divide evenly what their sources have left."""
+    edges = Edges.of(len(names), sources, targets, shares)
+    if not unweighted.any():
+        return edges
+    unweighted, sources = unweighted[np.argsort(sources, kind="stable")], edges.sources()
+    sharing = np.bincount(sources[unweighted], minlength=len(names))
+    left = np.ones(len(names))
+    for source in np.flatnonzero((sharing > 0) & (sharing < np.diff(edges.indptr))).tolist():
         row = slice(edges.indptr[source], edges.indptr[source + 1])
-        shares, open_edges = edges.data[row], unweighted[row]
-        if not np.all((shares >= 0) & (shares <= 2)):
+        if not np.all((edges.data[row] >= 0) & (edges.data[row] <= 2)):
             continue  # the core names the bad weight
-        left = math.fsum([1, *(-shares).tolist()])
-        if left <= 1e-14:
-            target = names[int(edges.indices[row][open_edges][0])]
+        left[source] = rest = math.fsum([1, *(-edges.data[row]).tolist()])
+        if rest <= 1e-14:
+            target = names[int(edges.indices[row][unweighted[row]][0])]
             raise ValueError(
                 f"the edge {show(names[source])} -> {show(target)} has no weight, and the other "
-                f"edges out of {show(names[source])} sum to {1 - left!r}, leaving it none"
+                f"edges out of {show(names[source])} sum to {1 - rest!r}, leaving it none"
             )
-        shares[open_edges] = left / open_edges.sum()
+    edges.data[unweighted] = (left / np.maximum(sharing, 1))[sources[unweighted]]
+    return edges
 
 
 def of_holm(weights: Floats) -> Edges:

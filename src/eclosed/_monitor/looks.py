@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._data.containers.arrays import locator, refuse_where
-from .._data.containers.door import unpack
+from .._data.columns import locator, refuse_where
+from .._data.containers import unpack
 from .._data.matching import aliases_of, match
 from .._data.names import Names
 from .._data.times import Look, is_later, span_of_rows, warn_unless_oldest_first
@@ -59,7 +59,7 @@ class Looks:
         if values.ndim == 2:
             warn_unless_oldest_first(contents, "evalues")
         last_date = state.last_date
-        if span := span_of_rows(given, contents):
+        if span := span_of_rows(contents):
             whole = values.shape[-1] == len(names)  # streams may report one date separately
             _warn_if_seen(span[0], last_date, whole)
             last_date = span[1]

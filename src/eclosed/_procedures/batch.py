@@ -8,14 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core import Cause, Fault, bindings
-from .._data.containers.arrays import as_floats, locator
-from .._data.containers.contents import Contents
-from .._data.containers.door import unpack
+from .._data.columns import locator
+from .._data.containers import Contents, as_floats, unpack
 from .._data.matching import match, to_caller_order, to_graph_order
 from .._graph import Graph, structure_of
 from .._util.input_warning import warn_about_input
 from .._util.messages import show
-from .._util.optional import is_a, is_lazy
+from .._util.optional import is_lazy
 from .._util.types import FLOAT, Floats, Integers, packed
 
 # Fills a flat output from the flat values of whole families.
@@ -34,6 +33,11 @@ def bad_value_message(entry: str, value: float, argument: str) -> str:
     if argument.endswith("pvalues"):
         return f"{entry} is {value!r}; a p-value must be between 0 and 1"
     return f"{entry} is {value!r}; an e-value cannot be negative (for logs, use log=True)"
+
+
+def block_name(argument: str, block_id: tuple[int, ...]) -> str:
+    """One block of a Dask array, within which the index in a message is counted."""
+    return f"within Dask block {block_id}, {argument}"
 
 
 def check_graph(graph: Any) -> None:
@@ -55,7 +59,7 @@ class Families:
             data, argument, None if graph is None else structure_of(graph).names, axis
         )
         if graph is None and axis == -1:
-            _warn_if_family_is_a_column(data, contents, argument)
+            _warn_if_family_is_a_column(contents, argument)
         return cls(contents, Batch.of(contents, graph, argument))
 
     @property
@@ -83,7 +87,7 @@ class Families:
         return self.contents.rebuild(result)
 
 
-def _warn_if_family_is_a_column(data: Any, contents: Contents, argument: str) -> None:
+def _warn_if_family_is_a_column(contents: Contents, argument: str) -> None:
     """The default axis makes each row a family, which is seldom meant of a column or a group."""
     shape = contents.values.shape
     if len(shape) < 2 or np.prod(shape[:-1]) <= 1:
@@ -94,7 +98,7 @@ def _warn_if_family_is_a_column(data: Any, contents: Contents, argument: str) ->
             "corrected; if the column is one family, pass the column alone, or a table with "
             f"axis={len(shape) - 2}. To confirm families of one, pass axis={len(shape) - 1}"
         )
-    elif is_a(data, "pandas", "DataFrame") and "name" in vars(data):  # as pandas marks a group
+    elif contents.is_group:
         warn_about_input(
             f"{argument} is one group of a pandas group-by, and each of its rows is read as a "
             "family; pass axis=0 if each column of the group is a family, or axis=1 to confirm"
@@ -166,9 +170,9 @@ class Batch:
             raise TypeError(f"{self.argument} holds {values.dtype}; it must hold real numbers")
         if values.numblocks[self.axis] > 1:
             values = self._in_whole_families(values)
-        blocks = replace(self, argument=f"a block of {self.argument}")
 
-        def run_block(block: Any) -> Any:
+        def run_block(block: Any, block_id: tuple[int, ...] = ()) -> Any:
+            blocks = replace(self, argument=block_name(self.argument, block_id))
             floats = as_floats(block, locator(blocks.argument, blocks.names, blocks.axis))
             return blocks.run(floats, kernel, dtype)
 

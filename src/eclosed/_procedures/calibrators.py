@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core import bindings
-from .._data.containers.arrays import Locate, as_floats, locator, refuse_where
-from .._data.containers.door import unpack
+from .._data.columns import Locate, locator, refuse_where
+from .._data.containers import as_floats, unpack
 from .._util.optional import is_lazy
 from .._util.options import ADJUSTERS, as_choice, as_flag
 from .._util.types import ArrayLookalike, Container, Floats, Key, PlainArray
+from .batch import block_name
 
 Method: TypeAlias = Literal["mixture", "sqrt"]
 
@@ -73,6 +74,9 @@ def calibrate(pvalues: Any, *, method: Method = "mixture", log: bool = False) ->
         return float(convert(pvalues, locator("pvalues")))
     contents = unpack(pvalues, "pvalues")
     if is_lazy(values := contents.values):
-        locate, meta = locator("a block of pvalues"), np.empty((0,) * values.ndim)
-        return contents.rebuild(values.map_blocks(lambda p: convert(p, locate), meta=meta))
+
+        def convert_block(block: Any, block_id: tuple[int, ...] = ()) -> Floats:
+            return convert(block, locator(block_name("pvalues", block_id)))
+
+        return contents.rebuild(values.map_blocks(convert_block, meta=np.empty((0,) * values.ndim)))
     return contents.rebuild(convert(values, locator("pvalues", contents.hypotheses.keys, -1)))

@@ -1,14 +1,14 @@
 """The families of a long table, on their way to the core and back."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from .._core import bindings
-from .._data.columns.numbering import as_column
-from .._data.containers.arrays import as_floats
-from .._data.containers.door import like_column
+from .._data.columns import as_column, open_table
+from .._data.containers import as_floats, like_column
 from .._data.long_table import LongTable
 from .._graph import Graph, structure_of
 from .._util.messages import show
@@ -49,7 +49,7 @@ class Grouped:
                 "groups and hypotheses need columns in memory; with Dask, shuffle by the groups "
                 "and call this in map_partitions, as the manual's pipelines page shows"
             )
-        if hasattr(type(data), "columns"):
+        if not isinstance(data, Mapping) and open_table(data, argument) is not None:
             raise TypeError(
                 f"{argument} is a table; with groups or hypotheses it must be one column"
             )
@@ -62,7 +62,9 @@ class Grouped:
         def locate(index: tuple[int, ...]) -> str:
             return argument + "".join(f"[{row}] ({table.describe(row)})" for row in index[:1])
 
-        values = packed(as_floats(data if isinstance(data, list) else column, locate))
+        values = packed(
+            as_floats(data, locate) if isinstance(data, list) else column.floats(locate)
+        )
         if values.ndim != 1:
             raise ValueError(
                 f"{argument} is {show(data)}; with groups or hypotheses it must be one column"
@@ -79,6 +81,10 @@ class Grouped:
             raise ValueError(bad_value_message(locate((row,)), float(values[row]), argument))
         if must_be_given and names is not None and (gap := table.first_gap(names)):
             raise ValueError(f"{gap}, which counts as NaN; {NAN_REMEDY}")
+        corrected_alone = graph is not None and (
+            len(graph) == 1 or nan_policy == NAN_POLICIES["zero"]
+        )
+        table.warn_if_split(may_be_single=corrected_alone)
         return cls(values, data, table, graph)
 
     @property

@@ -6,7 +6,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 from .._core import bindings
-from .._data.containers.arrays import locator, refuse_where
+from .._data.columns import locator, refuse_where
 from .._data.matching import aliases_of, as_matrix, in_graph_order, own_names, unpack_vector
 from .._data.names import Names
 from .._graph import Graph, as_graph, structure_of

@@ -14,6 +14,8 @@ _brief.maxlevel = 3
 
 def show(value: object) -> str:
     """A value as an error message quotes it: short, and without NumPy's type names."""
+    if isinstance(value, np.datetime64 | np.timedelta64):  # whose items may be bare integers
+        return str(value)
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, int) and value.bit_length() > 1024:

@@ -7,6 +7,8 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
+import numpy as np
+
 
 def is_a(value: object, module: str, *classes: str) -> bool:
     """Whether `value` is of one of a package's classes, without importing that package."""
@@ -23,6 +25,23 @@ def is_lazy(values: object) -> bool:
 def computed(data: Any) -> Any:
     """`data` itself, unless it is a Dask array or may hold one."""
     return data.compute() if is_lazy(data) or is_a(data, "xarray", "DataArray") else data
+
+
+def plain_scalar(value: Any) -> Any:
+    """`value`, or what it holds if it is an Arrow scalar or an array of no dimensions."""
+    if type(value) in (int, float, str) or value is np.ma.masked:
+        return value
+    if is_a(value, "pyarrow", "Scalar"):
+        return value.as_py()
+    if is_a(value, "xarray", "DataArray") and value.ndim == 0:
+        return next(iter(value.compute().expand_dims("scalar").to_index()))
+    return value[()] if isinstance(value, np.ndarray) and value.ndim == 0 else value
+
+
+def is_null(value: object) -> bool:
+    """Whether `value` is None, or another library's word for it."""
+    pandas_null = getattr(sys.modules.get("pandas"), "NA", None)
+    return value is None or value is pandas_null or value is np.ma.masked
 
 
 def require(module: str, purpose: str) -> ModuleType:

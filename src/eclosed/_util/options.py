@@ -11,6 +11,7 @@ import numpy as np
 
 from .input_warning import warn_about_input
 from .messages import show
+from .optional import plain_scalar
 
 # The core's numbers for these choices.
 NAN_POLICIES = {"raise": 0, "omit": 1, "zero": 2}
@@ -30,8 +31,7 @@ def is_integer(value: object) -> bool:
 def as_real(value: Any, argument: str) -> float:
     if type(value) is float:
         return value
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value[()]
+    value = plain_scalar(value)
     if not is_number(value) or isinstance(value, bool):
         raise TypeError(f"{argument} is {show(value)}; it must be a real number")
     try:
@@ -60,6 +60,7 @@ def as_alpha(value: Any) -> float:
 
 
 def as_count(value: Any, argument: str, least: int = 0) -> int:
+    value = plain_scalar(value)
     if not is_integer(value):
         raise TypeError(f"{argument} is {show(value)}; it must be an integer")
     if value < least:

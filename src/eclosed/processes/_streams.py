@@ -5,9 +5,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._data.containers.arrays import as_floats, locator, refuse_where
-from .._data.containers.contents import Axis, Contents, check_aligned
-from .._data.containers.door import unpack
+from .._data.columns import locator, refuse_where
+from .._data.containers import Axis, Contents, as_floats, check_aligned, unpack
 from .._data.matching import match, own_names, to_graph_order
 from .._data.times import warn_unless_oldest_first
 from .._util.optional import computed, is_a

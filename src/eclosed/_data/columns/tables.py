@@ -1,62 +1,118 @@
-"""Tables of any library, read through Narwhals as their named columns."""
+"""The one place that asks which library a table is from, and finding its columns by name."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from ..._util.messages import listing, show, suggestion
 from ..._util.optional import is_a
-from ..names import label_name
-from .numbering import as_column, check_same_rows
+from ..names import composed, label_name
+from . import from_arrow, from_dask, from_pandas, from_polars
+from .door import as_column
+from .forms import Column
+from .labels import check_same_rows
+from .table import Table
 
 
-def is_table(data: Any) -> bool:
-    return isinstance(data, Mapping) or hasattr(type(data), "columns")
+def open_table(data: Any, argument: str) -> Table | None:
+    """A table, a mapping of columns or a column of structs; or None for anything else."""
+    if is_a(data, "pandas", "DataFrame"):
+        return from_pandas.open_table(data)
+    if is_a(data, "polars", "DataFrame", "LazyFrame"):
+        return from_polars.open_table(data)
+    if is_a(data, "polars", "Series"):
+        return from_polars.open_struct(data) if from_polars.is_struct(data) else None
+    if is_a(data, "pyarrow", "Array", "ChunkedArray"):
+        return from_arrow.open_struct(data) if from_arrow.is_struct(data) else None
+    if is_arrow_table(data):
+        return from_arrow.open_table(data)
+    if is_a(data, "dask.dataframe", "DataFrame"):
+        return from_dask.open_table(data)
+    if isinstance(data, Mapping):
+        return _of_mapping(data, argument)
+    if isinstance(data, np.ndarray) and data.dtype.names:
+        return _of_mapping({name: data[name] for name in data.dtype.names}, argument)
+    if hasattr(type(data), "columns") and not from_dask.is_column(data):
+        return _through_narwhals(data, argument)
+    return None
 
 
-def find_columns(available: Sequence[Any], wanted: Sequence[str], argument: str) -> list[Any]:
-    """The table's own label for each of the `wanted` names."""
-    names = [label_name(label) for label in available]
-    for name in wanted:
-        if names.count(name) > 1:
-            raise ValueError(f"{argument} has more than one column named {show(name)}")
-        if name not in names:
-            hint = suggestion(name, names) or f"; it has {listing(names) or 'none'}"
-            raise ValueError(f"{argument} has no column {show(name)}{hint}")
-    return [available[names.index(name)] for name in wanted]
+def is_arrow_table(data: Any) -> bool:
+    return is_a(data, "pyarrow", "Table", "RecordBatch", "RecordBatchReader") or is_a(
+        data, "pyarrow.dataset", "Dataset", "Scanner"
+    )
 
 
-def read_columns(table: Any, wanted: Sequence[str] | None, argument: str) -> dict[str, Any]:
-    """The `wanted` columns by name, or all of them, each in its library's own type."""
-    if isinstance(table, Mapping) or is_a(table, "pandas", "DataFrame"):
-        available = list(table)
-    else:
-        table = _narwhals_frame(table, argument)
-        available = table.collect_schema().names()
-    names = list(dict.fromkeys(map(label_name, available) if wanted is None else wanted))
-    labels = find_columns(available, names, argument)
-    if hasattr(table, "to_native"):
-        table = table.select(labels)
-        table = table.collect() if hasattr(table, "collect") else table
-        columns = [table.get_column(label).to_native() for label in labels]
-    else:
-        columns = [table[label] for label in labels]
-    described = {
-        (where := f"{argument}[{show(name)}]"): as_column(column, where)
-        for name, column in zip(names, columns, strict=True)
-    }
-    check_same_rows(described)
-    return dict(zip(names, described.values(), strict=True))
+def _of_mapping(columns: Mapping[Any, Any], argument: str) -> Table:
+    headings = list(columns)
+
+    def read(positions: Sequence[int]) -> list[Column]:
+        given = from_dask.computed_together([columns[headings[at]] for at in positions], argument)
+        described = [f"{argument}[{show(label_name(headings[at]))}]" for at in positions]
+        found = list(map(as_column, given, described))
+        check_same_rows(dict(zip(described, found, strict=True)))
+        return found
+
+    return Table(headings, read)
 
 
-def _narwhals_frame(table: Any, argument: str) -> Any:
+def _through_narwhals(data: Any, argument: str) -> Table | None:
+    """A table of any other library, such as DuckDB or Modin."""
     import narwhals
 
-    if is_a(table, "pyarrow", "RecordBatch"):
-        table = narwhals.dependencies.get_pyarrow().Table.from_batches([table])
-    frame = narwhals.from_native(table, pass_through=True)
+    frame = narwhals.from_native(data, pass_through=True)
     if not isinstance(frame, narwhals.DataFrame | narwhals.LazyFrame):
+        return None
+    if frame.to_native() is not data:  # Narwhals' own wrapper
+        return open_table(frame.to_native(), argument)
+    headings = frame.collect_schema().names()
+
+    def read(positions: Sequence[int]) -> list[Column]:
+        wanted = frame.select([headings[at] for at in positions])
+        whole = wanted.collect() if isinstance(wanted, narwhals.LazyFrame) else wanted
+        return [as_column(series, argument) for series in whole.iter_columns()]
+
+    return Table(headings, read)
+
+
+def find_columns(headings: Sequence[Any], wanted: Sequence[str], argument: str) -> list[int]:
+    """The position of each of the `wanted` names."""
+    names = [label_name(heading) for heading in headings]
+    positions = []
+    for name in wanted:
+        found = [at for at, other in enumerate(names) if other == name]
+        found = found or [at for at, other in enumerate(names) if composed(other) == composed(name)]
+        if len(found) > 1:
+            raise ValueError(f"{argument} has more than one column named {show(name)}")
+        if not found:
+            hint = suggestion(name, names) or f"; it has {listing(names) or 'none'}"
+            raise ValueError(f"{argument} has no column {show(name)}{hint}")
+        positions += found
+    return positions
+
+
+def read_columns(
+    data: Any, wanted: Sequence[str], argument: str, optional: Sequence[str] = ()
+) -> dict[str, Column]:
+    """The `wanted` columns by name, and those of `optional` that the table has."""
+    if (table := open_table(data, argument)) is None:
         raise TypeError(
-            f"{argument} is {show(table)}; it must be a pandas, polars or PyArrow table, or a "
+            f"{argument} is {show(data)}; it must be a pandas, polars or PyArrow table, or a "
             "mapping of columns"
         )
-    return frame
+    present = [name for name in optional if name in map(label_name, table.headings)]
+    names = list(dict.fromkeys([*wanted, *present]))
+    return dict(zip(names, table.read(find_columns(table.headings, names, argument)), strict=True))
+
+
+def lazy_partitions(data: Any, wanted: Sequence[str], argument: str) -> list[Any] | None:
+    """The delayed partitions of a Dask table's `wanted` columns, or None if it is in memory."""
+    if isinstance(data, Mapping) and any(map(from_dask.is_column, data.values())):
+        keys = list(data)
+        positions = find_columns(keys, wanted, argument)
+        data = from_dask.joined({label_name(keys[at]): data[keys[at]] for at in positions})
+    if not is_a(data, "dask.dataframe", "DataFrame"):
+        return None
+    headings = [data.columns[at] for at in find_columns(list(data.columns), wanted, argument)]
+    return list(from_dask.select(data, headings).to_delayed())

@@ -41,6 +41,8 @@ class Contents:
     axis: int  # where the hypotheses run, counted from the front
     axes: tuple[Axis, ...]
     rebuild: Callable[[Any], Any]  # puts a result of the same shape into a similar container
+    title: Any = None  # the container's own name, which for one row of a table is that row's label
+    is_group: bool = False  # whether it is one group of a group-by
 
     @property
     def hypotheses(self) -> Axis:

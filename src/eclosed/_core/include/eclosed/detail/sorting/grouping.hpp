@@ -2,7 +2,7 @@
 // rows of each.
 #pragma once
 
-#include <cstring>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -18,13 +18,20 @@ ECLOSED_INLINE std::uint64_t scramble(std::uint64_t word) {
   return word ^ word >> 31;
 }
 
+// Written out in full, which compilers recognise as one load.
+ECLOSED_INLINE std::uint64_t little_endian_word(const unsigned char* bytes) {
+  using Word = std::uint64_t;
+  return Word{bytes[0]} | Word{bytes[1]} << 8 | Word{bytes[2]} << 16 | Word{bytes[3]} << 24 |
+         Word{bytes[4]} << 32 | Word{bytes[5]} << 40 | Word{bytes[6]} << 48 | Word{bytes[7]} << 56;
+}
+
 // Saved experiments hold these hashes, so the function must never change.
 inline std::uint64_t hash_bytes(const unsigned char* bytes, size_t size) {
   std::uint64_t hash = scramble(size + 0x9e3779b97f4a7c15);
   for (size_t at = 0; at < size; at += 8) {
     std::uint64_t word = 0;
     if (size - at >= 8) {
-      for (size_t i = 0; i < 8; ++i) word |= std::uint64_t{bytes[at + i]} << 8 * i;
+      word = little_endian_word(bytes + at);
     } else {
       for (size_t i = 0; at + i < size; ++i) word |= std::uint64_t{bytes[at + i]} << 8 * i;
     }
@@ -42,6 +49,23 @@ inline std::uint64_t hash_integer(std::int64_t value) {
   } while ((rest /= 10) > 0);
   if (value < 0) *--first = '-';
   return hash_bytes(first, static_cast<size_t>(end - first));
+}
+
+// Strings that lie end to end. Row i has the bytes from offsets[i] up to offsets[i + 1].
+struct Strings {
+  const unsigned char* bytes;
+  const std::int64_t* offsets;
+  size_t size;
+
+  size_t length(size_t row) const { return static_cast<size_t>(offsets[row + 1] - offsets[row]); }
+  std::uint64_t hash(size_t row) const { return hash_bytes(bytes + offsets[row], length(row)); }
+  std::string_view operator[](size_t row) const {
+    return {reinterpret_cast<const char*>(bytes + offsets[row]), length(row)};
+  }
+};
+
+inline void hash_each(const Strings& strings, std::uint64_t* hashes, Context& context) {
+  context.each(strings.size, [&](size_t row) { hashes[row] = strings.hash(row); });
 }
 
 // Numbers keys from 0 in the order of their first rows, which it returns. hash(row) is a key's
@@ -82,15 +106,12 @@ std::vector<std::int64_t> number_by_hashing(size_t rows, Hash hash, Same same, s
   return first_rows;
 }
 
-// The same for keys of `width` bytes each.
-inline std::vector<std::int64_t> number_strings(const unsigned char* keys, size_t rows,
-                                                size_t width, std::int64_t* codes,
+// The same for strings.
+inline std::vector<std::int64_t> number_strings(const Strings& keys, std::int64_t* codes,
                                                 Context& context) {
-  const auto hash = [=](size_t row) { return hash_bytes(keys + row * width, width); };
-  const auto same = [=](size_t a, size_t b) {
-    return std::memcmp(keys + a * width, keys + b * width, width) == 0;
-  };
-  return number_by_hashing(rows, hash, same, codes, context);
+  const auto hash = [&](size_t row) { return keys.hash(row); };
+  const auto same = [&](size_t a, size_t b) { return keys[a] == keys[b]; };
+  return number_by_hashing(keys.size, hash, same, codes, context);
 }
 
 // The same for integers. Those in a narrow range index a table directly.

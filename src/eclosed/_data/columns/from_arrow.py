@@ -1,0 +1,111 @@
+"""PyArrow's arrays, tables, streams and datasets."""
+
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..._util.optional import is_a
+from ..._util.types import Bools
+from .forms import Column, Encoded, Exact, Text, Values
+from .table import Table
+
+
+def read_column(array: Any) -> Column:
+    arrow = sys.modules["pyarrow"]
+    types, kind = arrow.types, array.type
+    if types.is_dictionary(kind) or types.is_run_end_encoded(kind):
+        return _encoded(array)
+    if str(kind) in ("string", "large_string", "string_view"):
+        return _text(array)
+    if types.is_boolean(kind) or types.is_integer(kind):
+        if array.null_count == 0:
+            return Values(np.asarray(array))
+        return Values(np.asarray(array.fill_null(arrow.scalar(0).cast(kind))), _nulls(array))
+    if types.is_floating(kind):
+        return Values(np.asarray(array))
+    if types.is_decimal(kind):
+        return Exact(read_column(array.cast("float64", safe=False)), array.to_pylist)
+    if types.is_temporal(kind) and not types.is_interval(kind) and len(array) > 0:
+        return _encoded(_in_one_piece(array).dictionary_encode())
+    if types.is_nested(kind):
+        return Encoded.of_nested(array.to_pylist())
+    return Values.of_objects(array.to_pylist())
+
+
+def _in_one_piece(array: Any) -> Any:
+    if not hasattr(array, "chunks"):
+        return array
+    return array.chunk(0) if array.num_chunks == 1 else array.combine_chunks()
+
+
+def _nulls(array: Any) -> Bools:
+    return np.asarray(array.is_null()) if array.null_count else np.zeros(len(array), bool)
+
+
+def _text(array: Any) -> Column:
+    if len(array) == 0:
+        return Values.of_objects([])
+    array = _in_one_piece(array.cast("large_string"))
+    _, offsets, data = array.buffers()
+    offsets = np.frombuffer(offsets, np.int64, len(array) + 1, 8 * array.offset)
+    return Text(np.frombuffer(data or b"", np.uint8), offsets, _nulls(array))
+
+
+def _encoded(array: Any) -> Column:
+    """Each chunk has a dictionary of its own, so they are laid end to end."""
+    arrow = sys.modules["pyarrow"]
+    positions, start = [np.zeros(0, np.int64)], 0
+    dictionaries: list[Any] = []
+    for chunk in getattr(array, "chunks", [array]):
+        if arrow.types.is_dictionary(chunk.type):
+            own, dictionary = (
+                np.asarray(chunk.indices.cast("int64").fill_null(-1)),
+                chunk.dictionary,
+            )
+        else:  # runs of equal values
+            rows = np.arange(chunk.offset, chunk.offset + len(chunk))
+            own, dictionary = np.searchsorted(chunk.run_ends, rows, side="right"), chunk.values
+        if dictionaries and dictionary.equals(dictionaries[-1]):
+            start -= len(dictionaries.pop())
+        positions.append(np.where(own < 0, -1, own + start) if start else own)
+        dictionaries.append(dictionary)
+        start += len(dictionary)
+    labels = arrow.chunked_array(dictionaries, array.type.value_type)
+    if arrow.types.is_temporal(labels.type):
+        return Encoded(np.concatenate(positions), Values.of_objects(labels.to_pylist()))
+    return Encoded(np.concatenate(positions), read_column(labels))
+
+
+def is_struct(array: Any) -> bool:
+    return bool(sys.modules["pyarrow"].types.is_struct(array.type))
+
+
+def open_struct(array: Any) -> Table:
+    fields = array.flatten()
+    headings = [field.name for field in array.type]
+    return Table(headings, lambda positions: [read_column(fields[at]) for at in positions])
+
+
+def open_table(table: Any) -> Table:
+    schema = table.projected_schema if is_a(table, "pyarrow.dataset", "Scanner") else table.schema
+    headings = schema.names
+
+    def read(positions: Sequence[int]) -> list[Column]:
+        if is_a(table, "pyarrow.dataset", "Dataset"):
+            wanted = table.to_table(columns=[headings[at] for at in positions]).columns
+        else:
+            whole = in_memory(table)
+            wanted = [whole.column(at) for at in positions]
+        return list(map(read_column, wanted))
+
+    index = (schema.pandas_metadata or {}).get("index_columns", [])
+    return Table(headings, read, tuple(at for at, name in enumerate(headings) if name in index))
+
+
+def in_memory(table: Any) -> Any:
+    """A Table or a RecordBatch. A stream is used up."""
+    if is_a(table, "pyarrow", "RecordBatchReader"):
+        return table.read_all()
+    return table.to_table() if hasattr(table, "to_table") else table

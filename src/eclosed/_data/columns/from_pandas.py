@@ -1,0 +1,44 @@
+"""pandas' Series, indexes, arrays and DataFrames."""
+
+import sys
+from typing import Any
+
+import numpy as np
+
+from . import from_arrow
+from .forms import Column, Encoded, RowIndex, Values
+from .table import Table
+
+
+def read_column(data: Any) -> Column:
+    column = _read(data)
+    if isinstance(data, sys.modules["pandas"].Series):
+        column.index = RowIndex(data.index, must_match=True)
+    return column
+
+
+def _read(data: Any) -> Column:
+    pandas = sys.modules["pandas"]
+    if isinstance(data, pandas.MultiIndex):
+        return Values(data.to_numpy())
+    array, dtype = getattr(data, "array", data), data.dtype
+    if isinstance(dtype, np.dtype) and dtype.kind not in "mM":
+        return Values(np.asarray(array))
+    if isinstance(dtype, pandas.CategoricalDtype):
+        return Encoded(array.codes, _read(array.categories), distinct=True)
+    if isinstance(array, pandas.arrays.ArrowExtensionArray):
+        return from_arrow.read_column(array.__arrow_array__())
+    if dtype.kind in "fiub" and hasattr(dtype, "numpy_dtype"):  # a nullable type
+        blank = dtype.numpy_dtype.type(0)
+        return Values(array.to_numpy(dtype.numpy_dtype, na_value=blank), np.asarray(array.isna()))
+    if dtype.kind in "fiub" or isinstance(dtype, pandas.StringDtype):
+        return Values(np.asarray(array))
+    codes, distinct = array.factorize()  # dates, durations, periods and intervals
+    return Encoded(codes, Values.of_objects(distinct))
+
+
+def open_table(frame: Any) -> Table:
+    def read_one(at: int) -> Column:
+        return _read(frame[frame.columns[at]] if frame.columns.is_unique else frame.iloc[:, at])
+
+    return Table(list(frame.columns), lambda positions: list(map(read_one, positions)))
