@@ -23,7 +23,7 @@ Experiment.plot(self, ax=None)
 Experiment.rejected
 Experiment.rejected_at
 Experiment.sample_ratio
-Experiment.save(self, path)
+Experiment.save(self, path, *, overwrite=False)
 Experiment.to_frame(self)
 Experiment.update(self, rows, *, arm='arm', unit=None, count=None, shares=None, look=None, \
 progress=False)
@@ -65,7 +65,7 @@ Monitor.looks
 Monitor.plot(self, ax=None)
 Monitor.rejected
 Monitor.rejected_at
-Monitor.save(self, path)
+Monitor.save(self, path, *, overwrite=False)
 Monitor.threshold
 Monitor.update(self, evalues, *, log=False, increments=False, look=None)
 Result.adjusted

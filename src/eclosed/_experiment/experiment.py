@@ -16,7 +16,7 @@ from .._util.files import PathLike, reading
 from .._util.input_warning import warn_about_input
 from .._util.optional import require
 from .._util.options import as_flag
-from .._util.sealed import unseal, write_sealed
+from .._util.sealed import Resumable, came_from, unseal
 from .._util.types import Bools, Floats, Integers, frozen
 from . import file, report
 from .checks import check_open_cells, monitor_for, warn_if_units_share_an_id
@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-class Experiment(Tabular):
+class Experiment(Tabular, Resumable):
     """Turns the rows of a randomised experiment into decisions that hold however often you look.
 
     Each arm is compared with the control on each metric, as the hypothesis ``"arm/metric"``. It
@@ -196,8 +196,10 @@ class Experiment(Tabular):
         """Take one look, at **cumulative** figures. It needs ``method="normal"``.
 
         `table` has a row for each arm and metric, with the columns ``metric``, ``count``, ``mean``
-        and ``variance``. The variance is that of one unit, not of the mean. The shares must not
-        have changed since the start, and the experiment cannot also use :meth:`update`.
+        and ``variance``. The variance is that of one unit, not of the mean. An optional column,
+        ``units``, says how many were randomised to the arm, whether or not the metric was recorded;
+        the sample-ratio guard needs it if every metric lacks some units. The shares must not have
+        changed since the start, and the experiment cannot also use :meth:`update`.
         """
         design, settings, state = self._design, self._settings, self._state
         if settings.method != "normal":
@@ -206,7 +208,7 @@ class Experiment(Tabular):
                 "for counts of identical rows, use update with count="
             )
         self._check_update("summaries", look)
-        state = state.with_summary(read_summary(table, design, label_name(arm), state.moments))
+        state = state.with_summary(*read_summary(table, design, label_name(arm), state.moments))
         check_open_cells(design, state.shares, state.units, "table")
         self._decide(state.with_normal_evidence(design, settings), look)
 
@@ -306,15 +308,21 @@ class Experiment(Tabular):
         intervals.draw(self.names, columns, spreads, self._monitor.alpha, lower)
         return self._monitor.plot(upper)
 
-    def save(self, path: PathLike) -> None:
-        """Write the experiment as JSON. A failed or killed save leaves the earlier file whole."""
-        write_sealed(path, self.__getstate__())
+    def save(self, path: PathLike, *, overwrite: bool = False) -> None:
+        """Write the experiment as JSON. A failed or killed save leaves the earlier file whole.
+
+        If this was loaded from `path`, and someone else has changed that file since, it raises
+        FileExistsError: load the file again and repeat the update. With `overwrite`, it replaces
+        the file whatever that holds.
+        """
+        self._save(path, self.__getstate__(), overwrite)
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
         """Read a saved experiment, which continues bit for bit as the original would have."""
-        with reading(path, "Experiment") as document:
-            return cls._of(*file.decode(unseal(document, file.TYPE, file.FORMAT)))
+        with reading(path, "Experiment") as (document, version):
+            experiment = cls._of(*file.decode(unseal(document, file.TYPE, file.FORMAT)))
+        return came_from(experiment, version)
 
     def __getstate__(self) -> dict[str, Any]:
         return file.encode(self._design, self._settings, self._state, self._monitor)

@@ -58,10 +58,16 @@ def mismatch_sentence(design: Design, state: State) -> str:
         f"{state.shares[cell]:.2%} was stated"
         for cell in worst
     )
+    advice = "check the assignment, the logging and the shares"
+    if state.source == "summaries" and np.array_equal(state.units, state.moments.count.max(axis=1)):
+        advice += (
+            ". The counts may be of recorded values alone; if so, give the number randomised in "
+            'a column "units"'
+        )
     return (
         f"Sample ratio mismatch: the e-value against the stated shares is "
         f"{number_text(state.log_sample_ratio(), log=True)}. Under the current shares, {examples}. "
-        "Nothing new is rejected while this lasts; check the assignment, the logging and the shares"
+        f"Nothing new is rejected while this lasts; {advice}"
     )
 
 

@@ -98,8 +98,7 @@ class State:
             seen=self.seen.with_batch(batch.sample),
         )
 
-    def with_summary(self, moments: Moments) -> "State":
-        units = moments.count.max(axis=1)  # a metric with fewer has missing values
+    def with_summary(self, moments: Moments, units: Floats) -> "State":
         return replace(
             self,
             source="summaries",

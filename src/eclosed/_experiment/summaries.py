@@ -4,18 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from .._data.columns.tables import read_columns
-from .._data.containers.arrays import as_floats, first_index, refuse_where
+from .._data.columns import Column, first_index, read_columns, refuse_where
 from .._util.messages import show
+from .._util.types import Floats, Integers
 from .design import Design, positions_of
 from .moments import Moments
 from .rows import in_column, refuse_huge, whole_numbers
 
 
-def read_summary(table: Any, design: Design, arm: str, earlier: Moments) -> Moments:
-    """The moments of all the units so far, which can only have grown since `earlier`."""
+def read_summary(table: Any, design: Design, arm: str, earlier: Moments) -> tuple[Moments, Floats]:
+    """The moments of all the units so far, which can only have grown since `earlier`, and the units
+    that were randomised to each cell."""
     wanted = [*design.cell_columns(arm), "metric", "count", "mean", "variance"]
-    columns = read_columns(table, wanted, "table")
+    columns = read_columns(table, wanted, "table", optional=["units"])
     cells = design.cells_of(columns, arm, "table")
     metrics = positions_of(columns["metric"], design.metrics, "table['metric']")
     count = whole_numbers(columns["count"], in_column("table", "count"))
@@ -23,7 +24,7 @@ def read_summary(table: Any, design: Design, arm: str, earlier: Moments) -> Mome
     def figures(name: str, least_count: int) -> Any:
         """A column whose entries mean nothing, and may be missing, below some count."""
         locate = in_column("table", name)
-        values = np.where(count >= least_count, as_floats(columns[name], locate), 0)
+        values = np.where(count >= least_count, columns[name].floats(locate), 0)
         refuse_where(
             np.isnan(values),
             values,
@@ -61,4 +62,23 @@ def read_summary(table: Any, design: Design, arm: str, earlier: Moments) -> Mome
             f"table has a count of {now:,.0f} for {describe(fell)}, down from {before:,.0f}; "
             "summaries must be cumulative, and given oldest first"
         )
-    return moments
+    if "units" not in columns or _names_units_of_measure(columns["units"]):
+        return moments, moments.count.max(axis=1)  # a metric with fewer has missing values
+    return moments, _randomised(columns["units"], cells, count, design)
+
+
+def _names_units_of_measure(column: Column) -> bool:
+    """Whether a column named "units" holds words such as "dollars", and so is not ours."""
+    entries = column.entries(np.flatnonzero(~column.missing()))
+    return all(isinstance(entry, str) and not any(map(str.isdigit, entry)) for entry in entries)
+
+
+def _randomised(column: Column, cells: Integers, count: Floats, design: Design) -> Floats:
+    given = whole_numbers(column, locate := in_column("table", "units"))
+    rule = "it counts every unit of the arm, so it cannot be less than the row's count"
+    refuse_where(given < count, given, locate, rule)
+    units = np.zeros(len(design.cells))
+    np.maximum.at(units, cells, given)
+    rule = "it counts every unit of the arm, so it must be the same in all the arm's rows"
+    refuse_where(given != units[cells], given, locate, rule)
+    return units

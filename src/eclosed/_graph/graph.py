@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal, NoReturn, Self, TypeAlias
 import numpy as np
 
 from .._core import bindings
-from .._data.containers.arrays import has_labels
-from .._data.containers.door import unpack
+from .._data.containers import has_labels, unpack
 from .._data.matching import adopt, aliases_of, in_graph_order, own_names, unpack_vector
 from .._data.names import Names
 from .._util.files import PathLike, reading, write_atomically
@@ -17,7 +16,7 @@ from .._util.options import as_flag, is_integer
 from .._util.types import Floats
 from . import designs, document, exchange
 from .checks import check_size, warn_if_shares_of_alpha, warn_if_unreachable
-from .edges import Edges, from_list, from_matrix
+from .edges import Edges, from_matrix
 from .structure import Structure
 
 if TYPE_CHECKING:
@@ -107,7 +106,8 @@ class Graph:
 
         An edge is ``(source, target, weight)``, or ``(source, target)`` to share evenly what the
         source has left. A pandas, polars or PyArrow table has an edge in each row. Its columns are
-        in that order, unless they are named ``source``, ``target`` and ``weight``.
+        in that order, unless headings such as ``source``, ``to``, ``parent_id`` and ``weight`` say
+        otherwise. A row whose parent is missing is a root, and adds no edge.
 
         >>> ec.Graph.from_edges({"A": 1, "B": 0, "C": 0}, [("A", "B", 0.8), ("A", "C")]).kind
         'forest'
@@ -115,7 +115,7 @@ class Graph:
         vector = unpack_vector(weights, "weights", None)
         names = own_names(vector, "weights")
         shares = in_graph_order(vector, names, "weights")
-        return cls._of(names, shares, from_list(exchange.edge_rows(edges, names), names))
+        return cls._of(names, shares, exchange.read_edges(edges, names))
 
     @classmethod
     def from_networkx(cls, digraph: Any) -> Self:
@@ -133,7 +133,7 @@ class Graph:
     @classmethod
     def load(cls, path: PathLike) -> Self:
         """Read a JSON file, saved or typed, in UTF-8, UTF-16 or UTF-32."""
-        with reading(path, "Graph") as data:
+        with reading(path, "Graph") as (data, _):
             return cls.from_dict(data)
 
     @classmethod

@@ -14,7 +14,7 @@ from .._graph import Graph, as_graph, structure_of
 from .._util.files import PathLike, reading
 from .._util.messages import counted
 from .._util.options import ADJUSTERS, as_alpha, as_choice, as_flag, as_level
-from .._util.sealed import unseal, write_sealed
+from .._util.sealed import Resumable, came_from, unseal
 from .._util.types import Bools, Floats, Integers, frozen, is_plain_vector
 from . import file
 from .custom_adjuster import CustomAdjuster
@@ -32,7 +32,7 @@ AnyMonitor = TypeVar("AnyMonitor", bound="Monitor")
 _KEPT = ("_graph", "_alpha", "_guarantee", "_adjuster", "_state")
 
 
-class Monitor(Tabular):
+class Monitor(Tabular, Resumable):
     """Follows one e-process for each hypothesis, and says at every look what may be rejected.
 
     Processes start at 1. Memory does not grow with the number of looks. Printing a monitor says
@@ -95,11 +95,6 @@ class Monitor(Tabular):
         self._rule = bindings.MonitorRule(plan, self._level, guarantee, adjuster)
         state = kept["_state"]  # copied, since an unpickled array may be read-only
         self._state: State = state.copy() if state else State.initial(self._rule, n)
-
-    def __copy__(self) -> Self:
-        twin = type(self).__new__(type(self))
-        vars(twin).update(vars(self))  # none of it ever changes in place
-        return twin
 
     def update(
         self, evalues: Any, *, log: bool = False, increments: bool = False, look: Any = None
@@ -189,20 +184,26 @@ class Monitor(Tabular):
         """The look, from 1, of each hypothesis's first rejection; 0 where there is none."""
         return frozen(self._state.rejected_at.copy())
 
-    def save(self, path: PathLike) -> None:
-        """Write the monitor as JSON. A failed or killed save leaves the earlier file whole."""
+    def save(self, path: PathLike, *, overwrite: bool = False) -> None:
+        """Write the monitor as JSON. A failed or killed save leaves the earlier file whole.
+
+        If this was loaded from `path`, and someone else has changed that file since, it raises
+        FileExistsError: load the file again and repeat the update. With `overwrite`, it replaces
+        the file whatever that holds.
+        """
         if callable(self._adjuster):
             raise ValueError(
                 "cannot save a monitor whose adjuster is a callable, because a file cannot safely "
                 'store code; use adjuster="mixture" or "sqrt"'
             )
-        write_sealed(path, monitor_document(self))
+        self._save(path, monitor_document(self), overwrite)
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
         """Read a saved monitor, which continues bit for bit as the original would have."""
-        with reading(path, "Monitor") as document:
-            return restore_monitor(unseal(document, file.TYPE, file.FORMAT), cls)
+        with reading(path, "Monitor") as (document, version):
+            monitor = restore_monitor(unseal(document, file.TYPE, file.FORMAT), cls)
+        return came_from(monitor, version)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the adjusted values over time, and return the matplotlib Axes.

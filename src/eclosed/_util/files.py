@@ -9,9 +9,12 @@ import time
 import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from hashlib import sha256
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from .locks import locked
 from .messages import listing, show, suggestion
 from .options import is_integer
 
@@ -65,8 +68,42 @@ def _replace(source: Path, target: Path) -> None:
             time.sleep(pause)
 
 
-def write_atomically(path: PathLike, text: str) -> None:
-    """A reader, or a crash at any moment, finds either the old file or the new one."""
+@dataclass(frozen=True)
+class Version:
+    """What one file held when it was read or written."""
+
+    path: Path  # absolute, as it was given
+    target: Path  # with its links followed
+    digest: bytes
+
+    @classmethod
+    def of(cls, path: PathLike, content: bytes | bytearray) -> "Version":
+        given = _as_path(path)
+        return cls(given.absolute(), Path(os.path.realpath(given)), sha256(content).digest())
+
+    def is_of(self, path: PathLike) -> bool:
+        given = _as_path(path)
+        with suppress(OSError):
+            if given.samefile(self.target):
+                return True
+        return given.absolute() == self.path or Path(os.path.realpath(given)) == self.target
+
+
+def _refuse_if_changed(target: Path, expected: Version) -> None:
+    with suppress(FileNotFoundError):
+        if sha256(target.read_bytes()).digest() != expected.digest:
+            raise FileExistsError(
+                errno.EEXIST,
+                "Someone else has changed the file since it was loaded, and saving would lose "
+                "their update. Load it again and repeat your update, or pass overwrite=True",
+            )
+
+
+def write_atomically(path: PathLike, text: str, expected: Version | None = None) -> Version:
+    """A reader, or a crash at any moment, finds either the old file or the new one.
+
+    With `expected`, a file that holds anything else is left alone.
+    """
     given = _as_path(path)
     target = Path(os.path.realpath(given))  # through a link, not over it
     content = text.encode()
@@ -83,7 +120,10 @@ def write_atomically(path: PathLike, text: str) -> None:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        _replace(temporary, target)
+        with locked(target):
+            if expected is not None:
+                _refuse_if_changed(target, expected)
+            _replace(temporary, target)
     except BaseException as error:
         with suppress(OSError):
             temporary.unlink()
@@ -96,18 +136,19 @@ def write_atomically(path: PathLike, text: str) -> None:
             os.fsync(directory)
         finally:
             os.close(directory)
+    return Version.of(given, content)
 
 
 @contextmanager
-def reading(path: PathLike, kind: str) -> Iterator[Any]:
-    """Yield the JSON of a saved `kind`, such as "Graph". Any complaint about it becomes a
-    ValueError that names the file."""
+def reading(path: PathLike, kind: str) -> Iterator[tuple[Any, Version]]:
+    """Yield the JSON of a saved `kind`, such as "Graph", and its version. Any complaint about it
+    becomes a ValueError that names the file."""
     source = _as_path(path)
     try:
-        document = _parse(_read_bytes(source))
+        document = _parse(content := _read_bytes(source))
         if (found := _kind_of(document)) and found != kind:
             raise ValueError(f"it holds {_KINDS[found]}; use eclosed.{found}.load")
-        yield document
+        yield document, Version.of(source, content)
     except (ValueError, TypeError) as error:
         raise ValueError(f"cannot load {_KINDS[kind]} from {str(source)!r}: {error}") from None
 

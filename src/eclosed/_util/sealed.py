@@ -4,12 +4,13 @@ import base64
 import hashlib
 import json
 import math
-from typing import Any
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .files import PathLike, check_format, write_atomically
+from .files import PathLike, Version, check_format, write_atomically
+from .options import as_flag
 
 
 def checksum(document: dict[str, Any]) -> str:
@@ -18,10 +19,41 @@ def checksum(document: dict[str, Any]) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
-def write_sealed(path: PathLike, document: dict[str, Any]) -> None:
-    sealed = document | {"sha256": checksum(document)}
-    lines = (f'  "{key}": {json.dumps(value)}' for key, value in sealed.items())
-    write_atomically(path, "{\n" + ",\n".join(lines) + "\n}\n")
+class Resumable:
+    """An object that jobs load, update and save in turn, and that remembers the file it came from.
+
+    Nothing that it holds changes in place, so a copy can share it all.
+    """
+
+    _loaded: Version | None = None
+
+    def _save(self, path: PathLike, document: dict[str, Any], overwrite: Any) -> None:
+        """Refuses to undo what another job has saved since this object was loaded."""
+        sealed = document | {"sha256": checksum(document)}
+        lines = (f'  "{key}": {json.dumps(value)}' for key, value in sealed.items())
+        overwrite = as_flag(overwrite, "overwrite")
+        own_file = self._loaded is not None and self._loaded.is_of(path)
+        expected = self._loaded if own_file and not overwrite else None
+        written = write_atomically(path, "{\n" + ",\n".join(lines) + "\n}\n", expected)
+        if own_file:
+            self._loaded = written
+
+    def __copy__(self) -> Self:
+        twin = type(self).__new__(type(self))
+        vars(twin).update(vars(self))
+        return twin
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        return self.__copy__()
+
+
+Loaded = TypeVar("Loaded", bound=Resumable)
+
+
+def came_from(loaded: Loaded, version: Version) -> Loaded:
+    """Have a newly loaded object remember its file."""
+    vars(loaded)["_loaded"] = version
+    return loaded
 
 
 def unseal(document: Any, kind: str, newest: int) -> dict[str, Any]:
