@@ -1,12 +1,12 @@
 // Helpers for the bindings that cannot be written in Cython.
 #pragma once
 
-#include <eclosed/detail/algorithms/betting.hpp>
-#include <eclosed/detail/algorithms/discoveries.hpp>
-#include <eclosed/detail/algorithms/pvalues.hpp>
-#include <eclosed/detail/algorithms/restriction.hpp>
+#include <eclosed/detail/closure/discoveries.hpp>
+#include <eclosed/detail/closure/pvalues.hpp>
+#include <eclosed/detail/closure/restriction.hpp>
 #include <eclosed/detail/monitoring.hpp>
 #include <eclosed/detail/ragged.hpp>
+#include <eclosed/detail/rows/betting.hpp>
 #include <eclosed/detail/sorting/grouping.hpp>
 #include <eclosed/eclosed.hpp>
 #include <thread>

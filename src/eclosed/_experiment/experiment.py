@@ -18,16 +18,17 @@ from .._util.optional import require
 from .._util.options import as_flag
 from .._util.sealed import Resumable, came_from, unseal
 from .._util.types import Bools, Floats, Integers, frozen
-from . import file, report
+from . import file
 from .checks import check_open_cells, monitor_for, warn_if_units_share_an_id
 from .design import Design
-from .exact import Bets
-from .moments import Moments
-from .passes import passes_over
-from .rows import RowReader, Totals
+from .evidence.exact import Bets
+from .evidence.state import State
+from .report import table as report
+from .scores.moments import Moments
+from .scores.passes import passes_over
+from .scores.rows import RowReader, Totals
+from .scores.summaries import read_summary
 from .settings import Alternative, Settings
-from .state import State
-from .summaries import read_summary
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,8 +10,8 @@ from .._util.files import check_document
 from .._util.options import as_choice
 from .._util.sealed import array_from_text, array_to_text
 from .design import Design
+from .evidence.state import State
 from .settings import Settings
-from .state import State
 
 TYPE = "eclosed.Experiment"
 FORMAT = 1

@@ -9,8 +9,8 @@
 // The names at the end of this file are the interface. Everything else may change.
 #pragma once
 
-#include "detail/algorithms/evidence.hpp"
 #include "detail/arguments.hpp"
+#include "detail/closure/evidence.hpp"
 #include "detail/monitoring.hpp"
 
 namespace eclosed::ECLOSED_ISA {

@@ -2,8 +2,8 @@
 // those among threads, and picks the type of number for each.
 #pragma once
 
-#include "algorithms/holm_rule.hpp"
-#include "algorithms/method.hpp"
+#include "closure/holm_rule.hpp"
+#include "closure/method.hpp"
 
 namespace eclosed::ECLOSED_ISA {
 

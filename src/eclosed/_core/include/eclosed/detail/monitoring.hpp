@@ -7,8 +7,8 @@
 // A look costs one closure. Every value is a log.
 #pragma once
 
-#include "algorithms/adjusters.hpp"
 #include "batch.hpp"
+#include "closure/adjusters.hpp"
 
 namespace eclosed::ECLOSED_ISA {
 

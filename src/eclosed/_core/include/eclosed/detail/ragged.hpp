@@ -6,8 +6,8 @@
 
 #include <numeric>
 
-#include "algorithms/pvalues.hpp"
 #include "batch.hpp"
+#include "closure/pvalues.hpp"
 
 namespace eclosed::ECLOSED_ISA {
 

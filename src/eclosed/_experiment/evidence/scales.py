@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._util.types import Floats
+from ..._util.types import Floats
 
 STEPS = np.arange(16)
 # In standard deviations: 1, 1/2, 1/4, ... A stake is best for an effect of its own size.

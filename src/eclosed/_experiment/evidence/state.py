@@ -4,17 +4,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._util.types import Bools, Floats
+from ..._util.types import Bools, Floats
+from ..design import Design
+from ..scores.moments import Moments
+from ..scores.rows import Totals
+from ..scores.units import SeenUnits
+from ..settings import Settings
 from . import exact
-from .design import Design
 from .estimates import Estimates
-from .moments import Moments
 from .normal import Mixture
-from .rows import Totals
 from .sample_ratio import ALARM, log_sample_ratio
 from .scales import SCALES
-from .settings import Settings
-from .units import SeenUnits
 
 _EPSILON = float(np.finfo(float).eps)
 

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from .._display.tables import Table, rows_to_show
-from .._display.text import NESTED_NOTE, number_beside, number_text, short_name
-from .._monitor import GUARANTEES, Monitor
-from .._util.messages import counted, listing
-from .design import Design
-from .settings import Settings
-from .state import State
+from ..._display.tables import Table, rows_to_show
+from ..._display.text import NESTED_NOTE, number_beside, number_text, short_name
+from ..._monitor import GUARANTEES, Monitor
+from ..._util.messages import counted, listing
+from ..design import Design
+from ..evidence.state import State
+from ..settings import Settings
 
 _NULLS = {
     "exact": (

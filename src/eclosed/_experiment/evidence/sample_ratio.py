@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._util.types import Floats
+from ..._util.types import Floats
 
 ALARM = 1000  # so that right shares raise it at most once in a thousand experiments
 _PRIOR_UNITS = 100

@@ -11,13 +11,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._core import bindings
-from .._util.types import Bools, Floats
-from .design import Design
-from .moments import Moments
-from .rows import Rows
+from ..._core import bindings
+from ..._util.types import Bools, Floats
+from ..design import Design
+from ..scores.moments import Moments
+from ..scores.rows import Rows
+from ..settings import Settings
 from .scales import SCALES, STEPS, log_sum, scale_weights
-from .settings import Settings
 
 _SHRINKAGE = 10  # the centre is the batch's mean, pulled toward the earlier mean by this many rows
 _LEAST_SPREAD = 1e-300

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._util.types import Floats
+from ..._util.types import Floats
 
 LARGEST_VALUE = 1e250  # so that no sum over rows can overflow
 

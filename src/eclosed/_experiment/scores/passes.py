@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeAlias, TypeVar
 
-from .._data.columns import lazy_partitions
-from .._util.optional import is_a, progress_bar
+from ..._data.columns import lazy_partitions
+from ..._util.optional import is_a, progress_bar
 from .rows import RowReader, Rows
 
 Found = TypeVar("Found")

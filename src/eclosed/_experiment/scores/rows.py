@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core import bindings
-from .._data.columns import Column, Locate, read_columns, refuse_where, rows_by_group
-from .._util.messages import show
-from .._util.types import Floats
-from .design import Design
+from ..._core import bindings
+from ..._data.columns import Column, Locate, read_columns, refuse_where, rows_by_group
+from ..._util.messages import show
+from ..._util.types import Floats
+from ..design import Design
 from .moments import LARGEST_VALUE, Moments
 from .units import SeenUnits, merged_samples, sample_of_new_units
 

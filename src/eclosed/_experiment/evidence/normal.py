@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._util.types import Bools, Floats
-from ..processes._student import log_t_mixture
+from ..._util.types import Bools, Floats
+from ...processes._student import log_t_mixture
+from ..settings import Settings
 from .estimates import Estimates
 from .scales import SCALES, log_sum, scale_weights
-from .settings import Settings
 
 LEAST_UNITS = 30  # in each compared cell; with fewer, a mean is too far from normal
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._util.types import Floats
-from .moments import Moments
+from ..._util.types import Floats
+from ..scores.moments import Moments
 
 
 class Estimates(NamedTuple):

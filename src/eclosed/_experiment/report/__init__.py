@@ -1,0 +1,1 @@
+"""The third step: from evidence to estimates, findings and tables."""
