@@ -100,12 +100,13 @@ processes.gaussian(x, alternative, *, null=0.0, sigma=1.0)
 processes.gaussian_mixture(estimate, variance, *, scale, null=0.0)
 processes.gaussian_plugin(x, *, null=0.0, sigma=1.0)
 processes.hedged(scores, bet, *, bound)
+processes.planned(z, fractions, *, target, alternative='greater')
 processes.student(x, *, null=0.0, effect=1.0)
 reject(evalues, graph=None, *, alpha=0.05, axis=-1, log=False, nan_policy='raise', workers=1, \
 progress=False, randomize=None, groups=None, hypotheses=None)
 show_config()
 simulate(graph, effects, *, steps, alternative=None, corr=None, alpha=0.05, method='e', \
-trials=10000, rng=None, progress=False)
+trials=10000, rng=None, progress=False, planned=False)
 """
 
 TABLE = """

@@ -18,6 +18,7 @@ from .._util.optional import require
 from .._util.options import as_flag
 from .._util.sealed import Resumable, came_from, unseal
 from .._util.types import Bools, Floats, Integers, frozen
+from ..processes._planned import Alternative
 from . import file
 from .checks import check_open_cells, monitor_for, warn_if_units_share_an_id
 from .design import Design
@@ -28,7 +29,7 @@ from .scores.moments import Moments
 from .scores.passes import passes_over
 from .scores.rows import RowReader, Totals
 from .scores.summaries import read_summary
-from .settings import Alternative, Settings
+from .settings import Settings
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

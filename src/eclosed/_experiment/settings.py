@@ -3,16 +3,13 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Any
 
 from .._data.names import label_name
 from .._util.messages import listing, show
 from .._util.optional import is_a
 from .._util.options import as_choice, as_real
-
-Alternative: TypeAlias = Literal["two-sided", "greater", "less"]
-
-_SIGNS = {"two-sided": 0, "greater": 1, "less": -1}
+from ..processes._planned import SIGNS
 
 
 @dataclass(frozen=True)
@@ -24,7 +21,7 @@ class Settings:
     @classmethod
     def of(cls, metrics: tuple[str, ...], method: Any, alternative: Any, effect: Any) -> "Settings":
         alternatives = tuple(
-            as_choice(value, where, _SIGNS)
+            as_choice(value, where, SIGNS)
             for where, value in _by_metric(alternative, "alternative", metrics, "two-sided")
         )
         effects = tuple(
@@ -37,7 +34,7 @@ class Settings:
 
     def sign(self, metric: int) -> int:
         """1 or -1 for a one-sided alternative, and 0 for both sides."""
-        return _SIGNS[self.alternatives[metric]]
+        return SIGNS[self.alternatives[metric]]
 
 
 def _by_metric(

@@ -3,12 +3,14 @@
 from .guarantees import GUARANTEES, GuaranteeName
 from .monitor import Monitor, monitor_document, restore_monitor
 from .pareto import level_for, pareto_bound, pareto_level
+from .targets import log_targets
 
 __all__ = [
     "GUARANTEES",
     "GuaranteeName",
     "Monitor",
     "level_for",
+    "log_targets",
     "monitor_document",
     "pareto_bound",
     "pareto_level",

@@ -16,6 +16,7 @@ from .._util.messages import show
 from .._util.optional import progress_bar
 from .._util.options import as_alpha, as_choice, as_count, as_flag, as_real
 from .._util.types import Bools, Floats, Integers
+from .bettors import LikelihoodRatios, PlannedBets
 from .simulation import Simulation
 
 _CHUNK_VALUES = 2**15
@@ -39,6 +40,7 @@ def simulate(
     trials: int = 10_000,
     rng: np.random.Generator | int | None = None,
     progress: bool = False,
+    planned: bool = False,
 ) -> Simulation:
     """Estimate power, error rate and stopping times for a study that is tested at every step.
 
@@ -70,6 +72,9 @@ def simulate(
         The same seed gives every method the same data.
     progress : bool
         Whether to show a progress bar, which needs tqdm.
+    planned : bool
+        Whether the processes aim at the last step, as those of a planned :class:`Experiment` do.
+        They then take only their side from `alternative`, and keep 5% on the likelihood ratio.
 
     Examples
     --------
@@ -84,7 +89,9 @@ def simulate(
     names, n = structure_of(graph).names, len(graph)
     steps, trials = as_count(steps, "steps", 1), as_count(trials, "trials", 1)
     alpha, progress = as_alpha(alpha), as_flag(progress, "progress")
-    decide = _decider(as_choice(method, "method", ("e", "p", "independent")), graph, alpha)
+    method = as_choice(method, "method", ("e", "p", "independent"))
+    level = level_for(max(n, 1), alpha) if method == "independent" else alpha
+    decide, planned = _decider(method, graph, level), as_flag(planned, "planned") and n > 0
     if method == "independent" and corr is not None:
         raise ValueError(
             f'corr is {show(corr)}, but method="independent" needs independent streams'
@@ -97,20 +104,19 @@ def simulate(
     mix, generator = _mixer(corr, names, aliases), _generator(rng)
 
     times = np.zeros((trials, n), dtype=np.int64)
-    span = min(steps, _CHUNK_VALUES // max(n, 1) + 1)
+    # Planned bets go a step at a time, and so need many trials at once.
+    span = 1 if planned else min(steps, _CHUNK_VALUES // max(n, 1) + 1)
+    guarantee = "independent" if method == "independent" else "always-valid"
     group = _CHUNK_VALUES // (span * max(n, 1)) + 1
     with progress_bar(progress, trials, "trials") as report:
         for first in range(0, trials, group):
             found = times[first : first + group]
-            latest = peaks = np.zeros((len(found), 1, n))
+            peaks, bettor = np.zeros((len(found), 1, n)), LikelihoodRatios(means, bets)
+            if planned:
+                bettor = PlannedBets(means, bets, graph, level, guarantee, steps)
             for start in range(0, steps, span):
-                logs = mix(generator.standard_normal((len(found), min(span, steps - start), n)))
-                logs += means - bets / 2
-                logs *= bets
-                logs[:, :1] += latest
-                if logs.shape[1] > 1:
-                    np.cumsum(logs, axis=1, out=logs)
-                latest = logs[:, -1:].copy()
+                shape = len(found), min(span, steps - start), n
+                logs = bettor.logs(mix(generator.standard_normal(shape)))
                 if method != "e":
                     logs = np.maximum(np.maximum.accumulate(logs, axis=1), peaks)
                     peaks = logs[:, -1:].copy()
@@ -145,11 +151,10 @@ def _note_first(times: Integers, rejected: Bools, start: int) -> None:
     times += first
 
 
-def _decider(method: str, graph: Graph, alpha: float) -> Callable[[Floats], Any]:
+def _decider(method: str, graph: Graph, level: float) -> Callable[[Floats], Any]:
     if method == "p":
-        threshold = bindings.threshold(alpha, False)
+        threshold = bindings.threshold(level, False)
         return lambda logs: adjust_pvalues(np.exp(-logs), graph) <= 1 / threshold
-    level = level_for(max(len(graph), 1), alpha) if method == "independent" else alpha
 
     def decide(logs: Floats) -> Bools:
         rejected = np.empty(logs.shape, bool)

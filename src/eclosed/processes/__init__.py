@@ -11,6 +11,15 @@ monitor the new rows of the result. One call for each new row is not valid.
 
 from ._bounded import bounded, hedged
 from ._gaussian import gaussian, gaussian_mixture, gaussian_plugin
+from ._planned import planned
 from ._student import student
 
-__all__ = ["bounded", "gaussian", "gaussian_mixture", "gaussian_plugin", "hedged", "student"]
+__all__ = [
+    "bounded",
+    "gaussian",
+    "gaussian_mixture",
+    "gaussian_plugin",
+    "hedged",
+    "planned",
+    "student",
+]

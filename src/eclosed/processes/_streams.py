@@ -80,6 +80,24 @@ class Streams:
         self.refuse(bad, values, argument, "it must be finite")
         return values
 
+    def over_time(self, given: Any, argument: str) -> Floats:
+        """A parameter for each time, or for each time and stream. It may hold NaN."""
+        if not np.iterable(given) or isinstance(given, str):
+            given = [given]
+        contents = unpack(computed(given), argument)
+        if contents.values.ndim > 1 or self.data.ndim == 1:
+            values = self.parameter(given, argument, may_be_missing=True)
+        else:
+            if self._contents is not None:
+                check_aligned(contents.axes, argument, self._contents.axes[:1], self._argument)
+            values = np.asarray(contents.values).reshape(-1, *[1] * (self.data.ndim - 1))
+            self.refuse(np.isinf(values), values, argument, "it must be finite")
+        if len(values) != len(self.data):
+            raise ValueError(
+                f"{argument} has {len(values)} times, but {self._argument} has {len(self.data)}"
+            )
+        return np.broadcast_to(values, self.data.shape)
+
     def _aligned(self, given: Any, argument: str) -> Floats:
         """A parameter, with its streams put in the order of the data's."""
         contents = unpack(computed(given), argument)
