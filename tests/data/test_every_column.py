@@ -31,7 +31,7 @@ ARMS = [0, 1, 0, 1, 0, 1]
 def experiment(rows, arms=(0, 1), **options):
     test = ec.Experiment(arms, ["y"], control=arms[0])
     test.update({"arm": ARMS, "y": E} | rows, **options)
-    return [*test.log_evalues, *test.to_frame()["mean"], *test._state.seen.smallest.tolist()]
+    return [*test.log_evalues, *test.to_frame()["mean"], *test._study.state.seen.smallest.tolist()]
 
 
 def summary(columns):

@@ -52,10 +52,15 @@ def test_the_exact_method_is_its_formula(rng):
 def test_every_build_gives_the_same_bits(weighted, rng):
     y = np.where(rng.random(2001) < 0.1, np.nan, rng.standard_cauchy(2001))
     counts, results = rng.integers(4, size=2001).astype(float) if weighted else None, []
+    bounds, places = np.array([0, 400, 900, 1500, 2001]), np.array([[0, 0, 1]])
+    terms = np.array([[1, 0.5, 3, 1e-9, 1 - 1e-9]])
     for build in builds.BUILDS:
-        wealth = np.zeros((2, 16))
-        build.place_bets(y, counts, (1, 0.5), 3, (1e-9, 1 - 1e-9), SCALES, *wealth)
-        results.append(np.append(wealth, build.moments(y, counts)))
+        gains, squares, moments = np.zeros((1, 2, 32)), np.zeros((1, 2)), np.zeros((8, 4, 1))
+        build.place_bets(y[None], counts, bounds, places, terms, SCALES[None], gains, squares)
+        build.moments(y[None], counts, bounds, moments)
+        wealths = np.zeros((1, 2))
+        build.bet_toward_targets(np.array([4.0]), gains, squares, np.ones(1), wealths)
+        results.append(np.concatenate([gains, squares, moments, wealths], axis=None))
     assert np.isfinite(builds.same_bits(results)).all()
 
 

@@ -9,25 +9,27 @@ import eclosed as ec
 
 SIGNATURES = """
 Experiment(arms, metrics, graph=None, *, control, alpha=0.05, alternative='two-sided', \
-effect=None, method='exact', guarantee='always-valid')
+effect=None, method='exact', guarantee='always-valid', planned_units=None)
 Experiment.adjusted
 Experiment.factorial(factors, metric, graph=None, *, alpha=0.05, effect=None, \
-guarantee='always-valid')
+guarantee='always-valid', planned_units=None)
 Experiment.last_look
 Experiment.load(path)
 Experiment.log_adjusted
 Experiment.log_evalues
 Experiment.looks
 Experiment.names
+Experiment.planned_units
 Experiment.plot(self, ax=None)
+Experiment.power_table(self, past_rows, *, power=0.8, count=None)
 Experiment.rejected
 Experiment.rejected_at
 Experiment.sample_ratio
 Experiment.save(self, path, *, overwrite=False)
 Experiment.to_frame(self)
 Experiment.update(self, rows, *, arm='arm', unit=None, count=None, shares=None, look=None, \
-progress=False)
-Experiment.update_summary(self, table, *, arm='arm', look=None)
+progress=False, planned_units=None)
+Experiment.update_summary(self, table, *, arm='arm', look=None, planned_units=None)
 Graph(weights, transitions, names=None)
 Graph.bonferroni(hypotheses, weights=None)
 Graph.factorial(factors, *, order=None, budget='primary')

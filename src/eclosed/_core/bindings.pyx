@@ -242,6 +242,7 @@ cdef class Plan:
 include "columns.pxi"
 include "monitoring.pxi"
 include "ragged.pxi"
+include "rows.pxi"
 
 
 cdef object find_plan = None

@@ -6,24 +6,10 @@ cdef extern from "Python.h":
 
 
 cdef extern from "support.hpp" namespace "eclosed::ECLOSED_ISA" nogil:
-    const size_t lane_count
-
-    cppclass Observations:
-        const double *values
-        const double *counts
-        size_t size
-
     cppclass Strings:
         const uint8_t *bytes
         const int64_t *offsets
         size_t size
-
-    cppclass Moments:
-        double count, origin, offset, root_squares, largest
-
-    cppclass Bet:
-        double origin, offset, spread, own_chance, other_chance
-        const double *stakes
 
     uint64_t hash_bytes(const uint8_t *, size_t)
     uint64_t hash_integer(int64_t)
@@ -33,9 +19,6 @@ cdef extern from "support.hpp" namespace "eclosed::ECLOSED_ISA" nogil:
         const int64_t *, size_t, int64_t *, cpp.Context &) except +translate
     void list_rows_by_group(
         const int64_t *, size_t, size_t, int64_t *, int64_t *, cpp.Context &) except +translate
-    Moments find_moments(const Observations &, cpp.Context &) except +translate
-    void add_log_wealth(
-        const Observations &, const Bet &, double *, double *, cpp.Context &) except +translate
 
 
 def hash_integers(const int64_t[::1] values not None, uint64_t[::1] out not None):
@@ -56,14 +39,19 @@ def hash_strings(list texts not None, uint64_t[::1] out not None):
         out[i] = hash_bytes(<const uint8_t *> encoded, size)
 
 
-cdef Strings packed_strings(const uint8_t[::1] data, const int64_t[::1] offsets) except *:
-    cdef Strings strings
+cdef int expect_rising(const int64_t[::1] offsets, Py_ssize_t end) except -1:
+    """Offsets into an array of this size."""
     cdef Py_ssize_t i
     cdef bint falls = False
     expect(offsets.shape[0] > 0 and offsets[0] >= 0)
     for i in range(1, offsets.shape[0]):
         falls |= offsets[i] < offsets[i - 1]
-    expect(not falls and offsets[offsets.shape[0] - 1] <= data.shape[0])
+    return expect(not falls and offsets[offsets.shape[0] - 1] <= end)
+
+
+cdef Strings packed_strings(const uint8_t[::1] data, const int64_t[::1] offsets) except *:
+    cdef Strings strings
+    expect_rising(offsets, data.shape[0])
     strings.bytes, strings.offsets, strings.size = &data[0], &offsets[0], offsets.shape[0] - 1
     return strings
 
@@ -122,37 +110,3 @@ def list_rows(const int64_t[::1] codes not None, int64_t[::1] offsets not None,
     with nogil:
         list_rows_by_group(
             &codes[0], codes.shape[0], offsets.shape[0] - 1, &offsets[0], &order[0], call.context)
-
-
-cdef Observations observations(const double[::1] values, const double[::1] counts) except *:
-    cdef Observations rows
-    rows.values, rows.size = &values[0], values.shape[0]
-    rows.counts = NULL
-    if counts is not None:
-        expect(counts.shape[0] == values.shape[0])
-        rows.counts = &counts[0]
-    return rows
-
-
-def moments(const double[::1] values not None, const double[::1] counts):
-    cdef cpp.Call call
-    rows = observations(values, counts)
-    watch(call, rows.size)
-    with nogil:
-        found = find_moments(rows, call.context)
-    return found.count, found.origin, found.offset, found.root_squares, found.largest
-
-
-def place_bets(const double[::1] values not None, const double[::1] counts, tuple centre,
-               double spread, tuple chances, const double[::1] stakes not None,
-               double[::1] higher not None, double[::1] lower not None):
-    cdef cpp.Call call
-    cdef Bet bet
-    rows = observations(values, counts)
-    bet.origin, bet.offset = centre
-    bet.own_chance, bet.other_chance = chances
-    bet.spread, bet.stakes = spread, &stakes[0]
-    expect(stakes.shape[0] == higher.shape[0] == lower.shape[0] == <Py_ssize_t> lane_count)
-    watch(call, rows.size)
-    with nogil:
-        add_log_wealth(rows, bet, &higher[0], &lower[0], call.context)

@@ -93,9 +93,36 @@ class Design:
         return np.array(rows)
 
     @cached_property
-    def treated(self) -> Integers:
-        """For each comparison, the arm, or the cell in which all the term's factors are high."""
-        return np.array([np.flatnonzero(row > 0)[-1] for row in self.contrasts])
+    def members(self) -> Integers:
+        """The cells of each comparison, with its first repeated to make the rows equally long.
+
+        The first is the arm, or the cell in which all the term's factors are high.
+        """
+        width = np.count_nonzero(self.contrasts, axis=1).max()
+        members = np.empty((len(self.comparisons), width), np.int64)
+        for cells, row in zip(members, self.contrasts, strict=True):
+            cells[:] = treated = np.flatnonzero(row > 0)[-1]
+            others = np.setdiff1d(np.flatnonzero(row), treated)
+            cells[1 : 1 + len(others)] = others
+        return members
+
+    @cached_property
+    def signs(self) -> Floats:
+        """The coefficient of each of `members`, which is 0 for a repeat."""
+        signs = np.take_along_axis(self.contrasts, self.members, axis=1)
+        signs[:, 1:][self.members[:, 1:] == self.members[:, :1]] = 0
+        return signs
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.comparisons), len(self.metrics)
+
+    def weight_per_unit(self, shares: Floats) -> Floats:
+        """What one more unit adds to the precision of each comparison, if the variance is 1."""
+        with np.errstate(divide="ignore"):
+            return np.asarray(
+                1 / np.where(self.signs != 0, 1 / shares[self.members], 0).sum(axis=1)
+            )
 
     def cell_columns(self, arm: str) -> list[str]:
         """The columns that say which cell a row is in."""

@@ -1,8 +1,6 @@
 """The Experiment class."""
 
-import copy
 from collections.abc import Hashable, Iterable, Mapping
-from functools import reduce
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
@@ -11,25 +9,24 @@ from .._data.names import label_name
 from .._data.times import Look, next_look
 from .._display.tables import Table, Tabular
 from .._graph import Graph
-from .._monitor import GuaranteeName, Monitor
+from .._monitor import GuaranteeName
 from .._util.files import PathLike, reading
-from .._util.input_warning import warn_about_input
+from .._util.messages import show
 from .._util.optional import require
-from .._util.options import as_flag
+from .._util.options import as_flag, as_real
 from .._util.sealed import Resumable, came_from, unseal
 from .._util.types import Bools, Floats, Integers, frozen
 from ..processes._planned import Alternative
 from . import file
-from .checks import check_open_cells, monitor_for, warn_if_units_share_an_id
+from .checks import monitor_for
 from .design import Design
-from .evidence.exact import Bets
-from .evidence.state import State
-from .report import table as report
-from .scores.moments import Moments
-from .scores.passes import passes_over
-from .scores.rows import RowReader, Totals
-from .scores.summaries import read_summary
+from .evidence.plan import as_planned_units
+from .report.columns import columns_of
+from .report.power import power_columns
+from .report.table import table
+from .scores.rows import RowReader
 from .settings import Settings
+from .study import Study
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -65,6 +62,10 @@ class Experiment(Tabular, Resumable):
         data, given the shares. ``"normal"`` tests the means alone, and is approximate.
     guarantee : str
         As for :class:`Monitor`.
+    planned_units : int, optional
+        The number of units, in all arms together, by which you mean to decide. The evidence then
+        aims at that size, and needs little more than a fixed-sample test. You may still look at
+        any time, stop early, change the plan or go on past it.
 
     Examples
     --------
@@ -87,20 +88,16 @@ class Experiment(Tabular, Resumable):
         effect: float | Mapping[Any, float] | None = None,
         method: Literal["exact", "normal"] = "exact",
         guarantee: GuaranteeName = "always-valid",
+        planned_units: int | None = None,
     ) -> None:
         design = Design.of_arms(arms, metrics, control)
-        self._set(
+        self._study = Study.begin(
             design,
             Settings.of(design.metrics, method, alternative, effect),
-            State.initial(design, design.initial_shares(arms)),
+            design.initial_shares(arms),
             monitor_for(design, graph, alpha, guarantee),
+            as_planned_units(planned_units),
         )
-
-    def _set(self, design: Design, settings: Settings, state: State, monitor: Monitor) -> Self:
-        self._design, self._settings, self._state, self._monitor = design, settings, state, monitor
-        position = {name: j for j, name in enumerate(monitor.graph.names)}
-        self._in_graph = np.array([position[name] for name in design.names])
-        return self
 
     @classmethod
     def factorial(
@@ -112,6 +109,7 @@ class Experiment(Tabular, Resumable):
         alpha: float = 0.05,
         effect: float | None = None,
         guarantee: GuaranteeName = "always-valid",
+        planned_units: int | None = None,
     ) -> Self:
         """Test the main effects and interactions of two-level factors, by the normal method.
 
@@ -124,16 +122,20 @@ class Experiment(Tabular, Resumable):
         much the effect of A changes when B is high.
         """
         design = Design.of_factors(factors, metric, graph)
-        return cls._of(
+        study = Study.begin(
             design,
             Settings.of(design.metrics, "normal", "two-sided", effect),
-            State.initial(design, design.initial_shares(None)),
+            design.initial_shares(None),
             monitor_for(design, graph, alpha, guarantee),
+            as_planned_units(planned_units),
         )
+        return cls._of(study)
 
     @classmethod
-    def _of(cls, design: Design, settings: Settings, state: State, monitor: Monitor) -> Self:
-        return Experiment._set(cls.__new__(cls), design, settings, state, monitor)
+    def _of(cls, study: Study) -> Self:
+        experiment = cls.__new__(cls)
+        vars(experiment)["_study"] = study
+        return experiment
 
     def update(
         self,
@@ -145,6 +147,7 @@ class Experiment(Tabular, Resumable):
         shares: Mapping[Any, float] | Iterable[float] | None = None,
         look: Any = None,
         progress: bool = False,
+        planned_units: int | None = None,
     ) -> None:
         """Take one look, at a table of **new** units. A refused update changes nothing.
 
@@ -169,110 +172,128 @@ class Experiment(Tabular, Resumable):
             A name for this update. One that is not later than :attr:`last_look` is refused.
         progress : bool
             Whether to show a progress bar, which needs tqdm.
+        planned_units : int, optional
+            A new plan, from this table on. It may depend on earlier results, but not on this table.
         """
-        design, settings, state = self._design, self._settings, self._state
+        study = self._study
         self._check_update("rows", look)
-        if shares is not None:
-            state = state.with_shares(design.read_shares(shares, "shares"), design)
         unit, count = (None if name is None else label_name(name) for name in (unit, count))
-        reader = RowReader(design, label_name(arm), unit, count, state.seen)
-        exact = settings.method == "exact"
-        with passes_over(rows, reader, 1 + exact, as_flag(progress, "progress")) as each_partition:
-            partitions = each_partition(lambda part: part.totals)
-            batch = reduce(Totals.merged, partitions)
-            check_open_cells(design, state.shares, batch.units, "rows")
-            warn_if_units_share_an_id(unit, count, batch.largest_count)
-            if not exact:
-                return self._decide(
-                    state.with_rows(batch).with_normal_evidence(design, settings), look
-                )
-            bets = Bets.on(batch.moments, state.moments, state.shares, design, settings)
-            units, gains = zip(
-                *each_partition(lambda part: (part.totals.units, bets.log_gains(part))), strict=True
-            )
-        if not np.array_equal(units, [totals.units for totals in partitions]):
-            raise ValueError("rows changed between its two passes; persist the table first")
-        self._decide(state.with_rows(batch).with_bets(bets, np.sum(gains, axis=0), settings), look)
+        self._study = study.with_rows(
+            rows,
+            RowReader(study.design, label_name(arm), count, unit, study.state.seen),
+            None if shares is None else study.design.read_shares(shares, "shares"),
+            as_planned_units(planned_units),
+            look,
+            as_flag(progress, "progress"),
+        )
 
-    def update_summary(self, table: Any, *, arm: Hashable = "arm", look: Any = None) -> None:
+    def update_summary(
+        self,
+        table: Any,
+        *,
+        arm: Hashable = "arm",
+        look: Any = None,
+        planned_units: int | None = None,
+    ) -> None:
         """Take one look, at **cumulative** figures. It needs ``method="normal"``.
 
         `table` has a row for each arm and metric, with the columns ``metric``, ``count``, ``mean``
         and ``variance``. The variance is that of one unit, not of the mean. An optional column,
         ``units``, says how many were randomised to the arm, whether or not the metric was recorded;
         the sample-ratio guard needs it if every metric lacks some units. The shares must not have
-        changed since the start, and the experiment cannot also use :meth:`update`.
+        changed since the start, and the experiment cannot also use :meth:`update`, which describes
+        the other parameters.
         """
-        design, settings, state = self._design, self._settings, self._state
-        if settings.method != "normal":
+        if self._study.settings.method != "normal":
             raise ValueError(
                 'update_summary needs method="normal", because the exact method bets on each row; '
                 "for counts of identical rows, use update with count="
             )
         self._check_update("summaries", look)
-        state = state.with_summary(*read_summary(table, design, label_name(arm), state.moments))
-        check_open_cells(design, state.shares, state.units, "table")
-        self._decide(state.with_normal_evidence(design, settings), look)
+        plan = as_planned_units(planned_units)
+        self._study = self._study.with_summary(table, label_name(arm), plan, look)
 
     def _check_update(self, source: str, look: Any) -> None:
-        if self._state.source not in (None, source):
+        if (earlier := self._study.state.source) not in (None, source):
             raise ValueError(
-                f"this experiment has been given {self._state.source}, so {source} would count the "
+                f"this experiment has been given {earlier}, so {source} would count the "
                 "same units again; use either update or update_summary, not both"
             )
         next_look(look, self.last_look)
 
-    def _decide(self, state: State, look: Any) -> None:
-        """Show the monitor the new evidence, unless the shares are in doubt, and keep the state."""
-        monitor = copy.copy(self._monitor)
-        if state.contradicts_shares():
-            warn_about_input(report.mismatch_sentence(self._design, state))
-            monitor.update({}, look=look)
-        else:
-            logs = np.empty(len(self._in_graph))
-            logs[self._in_graph] = state.log_evalues.ravel()
-            monitor.update(logs, log=True, look=look)
-        self._state, self._monitor = state, monitor
+    def power_table(
+        self, past_rows: Any, *, power: float = 0.8, count: Hashable | None = None
+    ) -> "DataFrame":
+        """Say how long a planned experiment must run, and what it can detect. Nothing is changed.
+
+        Each hypothesis is planned at the weight that it starts with, or that it first receives. The
+        figures are approximate, and for the exact method they assume that updates pass `unit`.
+
+        Parameters
+        ----------
+        past_rows : table
+            Units from before the experiment, with the metrics' columns. They need no arm.
+        power : float
+            The chance of rejection that is wanted.
+        count : str, optional
+            As for :meth:`update`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Indexed by name. ``units_needed`` is the size to plan for the metric's `effect`,
+            ``detectable`` is the difference that :attr:`planned_units` can find, and ``power`` is
+            the chance of finding `effect` with that plan. What cannot be known is NaN.
+        """
+        if not 0 < (wanted := as_real(power, "power")) < 1:
+            raise ValueError(f"power is {show(power)}; it must be between 0 and 1, such as 0.8")
+        column = None if count is None else label_name(count)
+        return self._frame(power_columns(self._study, past_rows, column, wanted), "power_table")
+
+    @property
+    def planned_units(self) -> int | None:
+        """The number of units, in all arms together, by which you mean to decide; or None."""
+        return self._study.ledger.planned_units
 
     @property
     def names(self) -> tuple[str, ...]:
         """The hypotheses' names, arm by arm. Every array follows this order."""
-        return self._design.names
+        return self._study.design.names
 
     @property
     def log_evalues(self) -> Floats:
         """The natural log of each hypothesis's e-process, before any correction."""
-        return frozen(self._state.log_evalues.flatten())
+        return frozen(self._study.ledger.log_evalues.flatten())
 
     @property
     def log_adjusted(self) -> Floats:
         """The natural log of :attr:`adjusted`, which never overflows."""
-        return frozen(self._monitor.log_adjusted[self._in_graph])
+        return frozen(self._study.monitor.log_adjusted[self._study.in_graph])
 
     @property
     def adjusted(self) -> Floats:
         """The values that the guarantee reports, to compare with ``1 / alpha``."""
-        return frozen(self._monitor.adjusted[self._in_graph])
+        return frozen(self._study.monitor.adjusted[self._study.in_graph])
 
     @property
     def rejected(self) -> Bools:
         """Whether each hypothesis is rejected."""
-        return frozen(self._monitor.rejected[self._in_graph])
+        return frozen(self._study.monitor.rejected[self._study.in_graph])
 
     @property
     def rejected_at(self) -> Integers:
         """The look, from 1, of each hypothesis's first rejection; 0 where there is none."""
-        return frozen(self._monitor.rejected_at[self._in_graph])
+        return frozen(self._study.monitor.rejected_at[self._study.in_graph])
 
     @property
     def looks(self) -> int:
         """The number of updates so far."""
-        return self._monitor.looks
+        return self._study.monitor.looks
 
     @property
     def last_look(self) -> Look | None:
         """The latest `look` that an update was given, or None if there has been none."""
-        return self._monitor.last_look
+        return self._study.monitor.last_look
 
     @property
     def sample_ratio(self) -> float:
@@ -281,13 +302,12 @@ class Experiment(Tabular, Resumable):
         While it is at least 1,000, updates warn and nothing new is rejected.
         """
         with np.errstate(over="ignore", under="ignore"):
-            return float(np.exp(self._state.log_sample_ratio()))
+            return float(np.exp(self._study.state.log_sample_ratio()))
 
-    def _columns(self) -> dict[str, Any]:
-        alpha = self._monitor.alpha
-        decisions = ("log_evalues", "log_adjusted", "adjusted", "rejected", "rejected_at")
-        estimates = report.estimate_columns(self._design, self._settings, self._state, alpha)
-        return estimates | {name: getattr(self, name) for name in decisions}
+    def _frame(self, columns: dict[str, Any], purpose: str) -> "DataFrame":
+        pandas = require("pandas", purpose)
+        flat = {name: column.ravel() for name, column in columns.items()}
+        return pandas.DataFrame(flat, pandas.Index(self.names, name="names"), copy=True)
 
     def to_frame(self) -> "DataFrame":
         """Return a pandas DataFrame of the counts, estimates and decisions, indexed by name.
@@ -295,20 +315,18 @@ class Experiment(Tabular, Resumable):
         ``difference`` compares the arms within each period of constant shares, so after a ramp it
         need not be ``mean - control_mean``. ``low`` and ``high`` are approximate intervals for it,
         which hold for all hypotheses and looks at once.
+
+        With a plan, ``conditional_power`` is the chance of rejection by its end, if the true
+        difference is `effect` or, without one, the difference that the plan finds four times in
+        five. For two sides it is taken in the direction that is ahead.
         """
-        pandas = require("pandas", "to_frame")
-        return pandas.DataFrame(self._columns(), pandas.Index(self.names, name="names"), copy=True)
+        return self._frame(columns_of(self._study), "to_frame")
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the evidence over time and the intervals below it, and return the upper Axes."""
-        from .._display.plots import intervals
+        from .report.picture import draw
 
-        upper, lower = intervals.two_panels(ax, len(self.names))
-        columns, moments = self._columns(), self._state.moments
-        spread = reduce(Moments.merged, map(moments.at, range(len(moments.count)))).spread()
-        spreads = np.tile(spread, len(self._design.comparisons))
-        intervals.draw(self.names, columns, spreads, self._monitor.alpha, lower)
-        return self._monitor.plot(upper)
+        return draw(self._study, ax)
 
     def save(self, path: PathLike, *, overwrite: bool = False) -> None:
         """Write the experiment as JSON. A failed or killed save leaves the earlier file whole.
@@ -323,16 +341,14 @@ class Experiment(Tabular, Resumable):
     def load(cls, path: PathLike) -> Self:
         """Read a saved experiment, which continues bit for bit as the original would have."""
         with reading(path, "Experiment") as (document, version):
-            experiment = cls._of(*file.decode(unseal(document, file.TYPE, file.FORMAT)))
+            experiment = cls._of(file.decode(unseal(document, file.TYPE, file.FORMAT)))
         return came_from(experiment, version)
 
     def __getstate__(self) -> dict[str, Any]:
-        return file.encode(self._design, self._settings, self._state, self._monitor)
+        return file.encode(self._study)
 
     def __setstate__(self, document: dict[str, Any]) -> None:
-        self._set(*file.decode(document))
+        self._study = file.decode(document)
 
     def _table(self) -> Table:
-        return report.table(
-            self._design, self._settings, self._state, self._monitor, self._columns()
-        )
+        return table(self._study, columns_of(self._study))

@@ -7,14 +7,18 @@ import numpy as np
 
 from .._monitor import Monitor, monitor_document, restore_monitor
 from .._util.files import check_document
-from .._util.options import as_choice
+from .._util.options import as_choice, as_flag
 from .._util.sealed import array_from_text, array_to_text
 from .design import Design
+from .evidence.ledger import Ledger
+from .evidence.plan import as_planned_units
 from .evidence.state import State
+from .scores.moments import Moments
 from .settings import Settings
+from .study import Study
 
 TYPE = "eclosed.Experiment"
-FORMAT = 1
+FORMAT = 2
 _KEYS = (
     "format",
     "type",
@@ -26,10 +30,12 @@ _KEYS = (
     "state",
     "monitor",
 )
-_STATE_KEYS = tuple(field.name for field in fields(State) if field.name != "source")
+_NEW_KEYS = ("planned_units", "within_plan", "ledger")  # format 2 adds these
+_PLAIN_FIELDS = ("source", "planned_units", "within_plan")  # the other fields hold arrays
 
 
-def encode(design: Design, settings: Settings, state: State, monitor: Monitor) -> dict[str, Any]:
+def encode(study: Study) -> dict[str, Any]:
+    design, settings = study.design, study.settings
     described: dict[str, Any] = {"metrics": design.metrics}
     if design.factors:
         described["factors"] = design.factors
@@ -42,21 +48,40 @@ def encode(design: Design, settings: Settings, state: State, monitor: Monitor) -
         "method": settings.method,
         "alternative": settings.alternatives,
         "effect": settings.effects,
-        "source": state.source,
-        "state": {key: _to_text(getattr(state, key)) for key in _STATE_KEYS},
-        "monitor": monitor_document(monitor),
+        "source": study.state.source,
+        "planned_units": study.ledger.planned_units,
+        "within_plan": study.ledger.within_plan,
+        "state": _to_text(study.state),
+        "ledger": _to_text(study.ledger),
+        "monitor": monitor_document(study.monitor),
     }
 
 
+def _parts(whole: Any) -> dict[str, Any]:
+    """The arrays, and the groups of arrays, in a dataclass or a named tuple."""
+    names = getattr(whole, "_fields", None) or [field.name for field in fields(whole)]
+    return {name: getattr(whole, name) for name in names if name not in _PLAIN_FIELDS}
+
+
 def _to_text(part: Any) -> Any:
-    """An array as text, or a named tuple of arrays as a mapping of texts."""
-    if isinstance(part, tuple):
-        return {key: array_to_text(array) for key, array in part._asdict().items()}  # type: ignore[attr-defined]
-    return array_to_text(part)
+    """An array as text, or a group of arrays as a mapping of texts."""
+    if isinstance(part, np.ndarray):
+        return array_to_text(part)
+    return {name: _to_text(inner) for name, inner in _parts(part).items()}
 
 
-def decode(document: dict[str, Any]) -> tuple[Design, Settings, State, Monitor]:
-    check_document(document, _KEYS, FORMAT)
+def _from_text(text: Any, blank: Any, key: str, **plain: Any) -> Any:
+    """The inverse of `_to_text`, given a part of the same type and shape."""
+    if isinstance(blank, np.ndarray):
+        shape = None if key == "smallest" else blank.shape  # the one that grows, up to a limit
+        return array_from_text(text, blank.dtype.type, shape, key)
+    parts = {name: _from_text(text[name], inner, name) for name, inner in _parts(blank).items()}
+    return type(blank)(**parts, **plain)
+
+
+def decode(document: dict[str, Any]) -> Study:
+    is_old = isinstance(document, dict) and document.get("format") == 1
+    check_document(document, _KEYS if is_old else _KEYS + _NEW_KEYS, FORMAT)
     monitor = restore_monitor(document["monitor"], Monitor)
     try:
         design = _design(document["design"], monitor)
@@ -65,19 +90,46 @@ def decode(document: dict[str, Any]) -> tuple[Design, Settings, State, Monitor]:
             for key in ("alternative", "effect")
         )
         settings = Settings.of(design.metrics, document["method"], alternative, effect)
-        blank = State.initial(design, design.initial_shares(None))
-        parts = {
-            key: _from_text(document["state"][key], getattr(blank, key), key) for key in _STATE_KEYS
-        }
+        state, ledger = State.initial(design, design.initial_shares(None)), Ledger.initial(design)
+        if is_old:
+            document = _from_format_1(document, state, ledger)
+        if (source := document["source"]) is not None:
+            as_choice(source, "source", ("rows", "summaries"))
+        state = _from_text(document["state"], state, "state", source=source)
+        ledger = _from_text(
+            document["ledger"],
+            ledger,
+            "ledger",
+            planned_units=as_planned_units(document["planned_units"]),
+            within_plan=as_flag(document["within_plan"], "within_plan"),
+        )
     except KeyError as error:
         raise ValueError(f"the file is damaged: it has no {error}") from None
-    source = document["source"]
-    state = State(
-        None if source is None else as_choice(source, "source", ("rows", "summaries")), **parts
-    )
     if set(design.names) != set(monitor.graph.names) or not _is_possible(design, settings, state):
         raise ValueError("the file is damaged: its parts do not fit each other")
-    return design, settings, state, monitor
+    return Study.of(design, settings, state, ledger, monitor)
+
+
+def _from_format_1(document: dict[str, Any], state: State, ledger: Ledger) -> dict[str, Any]:
+    """What format 1 did not keep is as in `state` and `ledger`, which are those of a new study."""
+    old, new_state, new_ledger = document["state"], _to_text(state), _to_text(ledger)
+    new_state |= {
+        key: old[key] for key in ("shares", "units", "period_units", "earlier_log_ratio", "seen")
+    }
+    for key in ("moments", "period_moments"):
+        shape, names = state.moments.count.shape, ("count", "origin", "offset", "root_squares")
+        arrays = [array_from_text(old[key][name], np.float64, shape, name) for name in names]
+        new_state[key] = _to_text(Moments(np.stack([*arrays, np.zeros(shape)])))
+    for name in ("weight", "difference", "pooled_error", "welch_error", "freedom", "least_count"):
+        new_state["earlier_estimates"][name] = old["earlier_estimates"][name]
+    new_ledger["log_evalues"] = old["log_evalues"]
+    new_ledger["exact"] |= {key: old[key] for key in ("log_wealth", "started")}
+    return document | {
+        "planned_units": None,
+        "within_plan": False,
+        "state": new_state,
+        "ledger": new_ledger,
+    }
 
 
 def _design(described: Any, monitor: Monitor) -> Design:
@@ -85,15 +137,6 @@ def _design(described: Any, monitor: Monitor) -> Design:
         return Design.of_arms(described["arms"], described["metrics"], described["control"])
     factors = {column: levels for column, *levels in described["factors"]}
     return Design.of_factors(factors, described["metrics"], monitor.graph)
-
-
-def _from_text(text: Any, blank: Any, key: str) -> Any:
-    """The inverse of `_to_text`, given a part of the same type and shape."""
-    if isinstance(blank, tuple):
-        arrays = blank._asdict().items()  # type: ignore[attr-defined]
-        return type(blank)(*(_from_text(text[name], array, name) for name, array in arrays))
-    shape = None if key == "smallest" else blank.shape  # the one array that grows, up to a limit
-    return array_from_text(text, blank.dtype.type, shape, key)
 
 
 def _is_possible(design: Design, settings: Settings, state: State) -> bool:

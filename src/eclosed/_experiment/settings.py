@@ -3,12 +3,16 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from .._data.names import label_name
 from .._util.messages import listing, show
 from .._util.optional import is_a
 from .._util.options import as_choice, as_real
+from .._util.types import Floats
 from ..processes._planned import SIGNS
 
 
@@ -32,9 +36,15 @@ class Settings:
         )
         return cls(as_choice(method, "method", ("exact", "normal")), alternatives, effects)
 
-    def sign(self, metric: int) -> int:
-        """1 or -1 for a one-sided alternative, and 0 for both sides."""
-        return SIGNS[self.alternatives[metric]]
+    @cached_property
+    def signs(self) -> Floats:
+        """By metric: 1 or -1 for a one-sided alternative, and 0 for both sides."""
+        return np.array([SIGNS[side] for side in self.alternatives], float)
+
+    @cached_property
+    def effect_sizes(self) -> Floats:
+        """By metric, with 0 where no effect is stated."""
+        return np.array([effect or 0.0 for effect in self.effects])
 
 
 def _by_metric(

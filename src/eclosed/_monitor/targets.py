@@ -45,7 +45,7 @@ def _classical(graph: Graph, log_evalues: Floats, level: float) -> Bools:
         pvalues = np.exp(-np.clip(log_evalues, 0, 700)).ravel()
     adjusted = np.empty(len(pvalues))
     structure_of(graph).plan.adjust_pvalues(pvalues, adjusted, NAN_POLICIES["raise"])
-    return adjusted.reshape(log_evalues.shape) <= level
+    return ((adjusted <= level) & (adjusted < 1)).reshape(log_evalues.shape)  # 1 is only a cap
 
 
 def first_weights(graph: Graph, remaining: Bools) -> Floats:

@@ -43,7 +43,8 @@ class PlannedBets(LikelihoodRatios):
     def logs(self, noise: Floats) -> Floats:
         graph, level, guarantee = self._test
         moves = (noise + self._means) * np.sign(self._bets)
-        logs = super().logs(noise) + np.log1p(-PLANNED_SHARE)
+        logs = super().logs(noise)
+        logs += np.log1p(-PLANNED_SHARE)
         for step in range(logs.shape[1]):
             self._steps_left -= 1
             targets = log_targets(graph, self._total, level, guarantee)

@@ -89,7 +89,7 @@ def simulate(
     names, n = structure_of(graph).names, len(graph)
     steps, trials = as_count(steps, "steps", 1), as_count(trials, "trials", 1)
     alpha, progress = as_alpha(alpha), as_flag(progress, "progress")
-    method = as_choice(method, "method", ("e", "p", "independent"))
+    as_choice(method, "method", ("e", "p", "independent"))
     level = level_for(max(n, 1), alpha) if method == "independent" else alpha
     decide, planned = _decider(method, graph, level), as_flag(planned, "planned") and n > 0
     if method == "independent" and corr is not None:

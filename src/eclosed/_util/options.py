@@ -76,7 +76,7 @@ def as_flag(value: Any, argument: str) -> bool:
 
 def as_choice(value: Any, argument: str, choices: Collection[str]) -> str:
     if isinstance(value, str) and value in choices:
-        return value
+        return next(choice for choice in choices if choice == value)
     raise ValueError(
         f"{argument} is {show(value)}; it must be one of {', '.join(map(repr, choices))}"
     )

@@ -135,3 +135,16 @@ def draw_history(
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.set(xlabel="look", ylabel="adjusted evidence", ylim=scale.limits())
     return finish(ax, entries, title)
+
+
+def mark_plan(ax: Axes, looks: int, used: float) -> None:
+    """Add to a history the look at which a plan ends, at the pace of the looks so far."""
+    title = f"{ax.get_title(loc='left')}; {math.floor(100 * used)}% of the plan used"
+    ax.set_title(title, loc="left", fontsize="medium")
+    if used < 0.1:  # the end would leave no room for the looks
+        return
+    ax.axvline(looks / used, color=GREY, linestyle=":", linewidth=1, zorder=0)
+    along = ax.get_xaxis_transform()
+    ax.text(
+        looks / used, 0.02, "end of plan ", transform=along, ha="right", size="small", color=GREY
+    )

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._util.types import Floats
+from ..design import Design
 from ..scores.moments import Moments
 
 
@@ -20,11 +21,36 @@ class Estimates(NamedTuple):
     welch_error: Floats  # and if each has its own
     freedom: Floats
     least_count: Floats  # of the smallest compared cell
+    skew: Floats  # the skewness of the difference
+    # The same with no cell's skew cancelling another's. For k rare events it is 1 / sqrt(k).
+    lumpiness: Floats
 
     @classmethod
-    def of(cls, period: Moments, contrasts: Floats) -> "Estimates":
-        found = [_estimate(period.at(row != 0), row[row != 0]) for row in contrasts]
-        return cls(*np.stack(found, axis=1))
+    def of(cls, period: Moments, design: Design) -> "Estimates":
+        cells, signs = period.at(design.members), design.signs[..., None]
+        compared, count = signs != 0, np.maximum(cells.count, 1)
+        least_count = cells.count.min(axis=1)
+        weight, freedom = 1 / (compared / count).sum(axis=1), (compared * (count - 1)).sum(axis=1)
+        # The signs sum to 0, so the means can be measured from any one of them.
+        difference = (signs * cells.mean_above(period.at(design.members[:, :1]))).sum(axis=1)
+        root_squares = np.hypot.reduce(compared * cells.root_squares, axis=1)
+        # With one unit in each cell, the difference itself is the only measure of the noise.
+        lone_spread = np.abs(difference) * np.sqrt(weight)
+        spread = np.where(freedom > 0, root_squares / np.sqrt(np.maximum(freedom, 1)), lone_spread)
+        errors = compared * np.where(count > 1, cells.spread(), spread[:, None]) / np.sqrt(count)
+        welch_error = np.hypot.reduce(errors, axis=1)
+        skews = _cubed_share(errors, welch_error[:, None]) * cells.skew
+        found = cls(
+            weight=weight,
+            difference=difference,
+            pooled_error=spread / np.sqrt(weight),
+            welch_error=welch_error,
+            freedom=np.maximum(freedom, 1),
+            least_count=least_count,
+            skew=(signs * skews).sum(axis=1),
+            lumpiness=np.abs(skews).sum(axis=1),
+        )
+        return found if least_count.all() else cls(*np.where(least_count > 0, found, 0.0))
 
     def error(self) -> Floats:
         """The larger standard error. Welch's fails on rare events, and the pooled one on unequal
@@ -32,28 +58,26 @@ class Estimates(NamedTuple):
         return np.maximum(self.pooled_error, self.welch_error)
 
     def merged(self, other: "Estimates") -> "Estimates":
+        if not self.weight.any():
+            return other
         weight = self.weight + other.weight
         ours, theirs = (each.weight / np.where(weight > 0, weight, 1) for each in (self, other))
+        welch_error = np.hypot(ours * self.welch_error, theirs * other.welch_error)
+        our_cubes = _cubed_share(ours * self.welch_error, welch_error)
+        their_cubes = _cubed_share(theirs * other.welch_error, welch_error)
         return Estimates(
-            weight,
-            ours * self.difference + theirs * other.difference,
-            np.hypot(ours * self.pooled_error, theirs * other.pooled_error),
-            np.hypot(ours * self.welch_error, theirs * other.welch_error),
-            self.freedom + other.freedom,
-            self.least_count + other.least_count,
+            weight=weight,
+            difference=ours * self.difference + theirs * other.difference,
+            pooled_error=np.hypot(ours * self.pooled_error, theirs * other.pooled_error),
+            welch_error=welch_error,
+            freedom=self.freedom + other.freedom,
+            least_count=self.least_count + other.least_count,
+            skew=our_cubes * self.skew + their_cubes * other.skew,
+            lumpiness=our_cubes * self.lumpiness + their_cubes * other.lumpiness,
         )
 
 
-def _estimate(cells: Moments, signs: Floats) -> Floats:
-    """The fields of Estimates for one comparison, given the cells that it compares."""
-    least_count, count = cells.count.min(axis=0), np.maximum(cells.count, 1)
-    weight, freedom = 1 / (1 / count).sum(axis=0), (count - 1).sum(axis=0)
-    # The signs sum to 0, so the means can be measured from any one of them.
-    difference = (signs[:, None] * cells.mean_above(cells.at([0]))).sum(axis=0)
-    pooled_spread = np.hypot.reduce(cells.root_squares) / np.sqrt(np.maximum(freedom, 1))
-    # With one unit in each cell, the difference itself is the only measure of the noise.
-    pooled_error = np.where(freedom > 0, pooled_spread / np.sqrt(weight), np.abs(difference))
-    spreads = np.where(count > 1, cells.spread(), pooled_error * np.sqrt(weight))
-    welch_error = np.hypot.reduce(spreads / np.sqrt(count))
-    fields = [weight, difference, pooled_error, welch_error, np.maximum(freedom, 1), least_count]
-    return np.where(least_count > 0, fields, 0.0)
+def _cubed_share(part: Floats, whole: Floats) -> Floats:
+    """How much of a part's skewness carries into a sum, given the standard errors of both."""
+    share = np.maximum(part / np.where(whole > 0, whole, 1), 1e-50)
+    return np.asarray(share * share * share)

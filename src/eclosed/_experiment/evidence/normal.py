@@ -1,74 +1,94 @@
-"""The normal method: a mixture of t statistics for each difference in means, and its intervals."""
+"""The normal method: the mixture of t statistics and, with a plan, bets on a Gaussian walk.
 
-import math
-from dataclasses import dataclass
+The walk is z times the root of the estimate's weight, so that each of its moves has the variance
+by which that weight grew.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from ..._util.types import Bools, Floats
-from ...processes._student import log_t_mixture
+from ..._util.types import Floats
+from ...processes._planned import SIDES, bet_toward, log_side_shares
 from ..settings import Settings
-from .estimates import Estimates
-from .scales import SCALES, log_sum, scale_weights
+from .mixture import Mixture
+from .plan import Aim, Purse
+from .scales import log_sum
 
-LEAST_UNITS = 30  # in each compared cell; with fewer, a mean is too far from normal
+# A mean with less skew than this, or that rests on more rare events, is as good as normal.
+_HARMLESS_SKEW, _AMPLE_EVENTS = 0.015, 200
 
 
-@dataclass(frozen=True)
-class Mixture:
-    """Arrays are by comparison and metric, with a last axis for the scales of the prior."""
+def cautious_z(mixture: Mixture) -> Floats:
+    """The t statistic as a z score, held back where it is further from normal.
 
-    ready: Bools  # elsewhere the process is held at 1
-    t: Floats
-    error: Floats
-    freedom: Floats
-    prior_ratios: Floats
-    signs: Floats  # by metric
+    A plan spends nearly all of alpha, so it has no slack for the approximation. Skew is allowed
+    for by Hall's transformation, where that lowers the evidence. Few units, or few rare events,
+    count as few degrees of freedom.
+    """
+    estimates, t = mixture.estimates, np.clip(mixture.t, -1e6, 1e6)
+    welch = np.abs(t) * mixture.error / np.maximum(estimates.welch_error, mixture.error / 1e6)
+    against = np.maximum(-np.sign(t) * estimates.skew - _HARMLESS_SKEW, 0)
+    unskewed = welch * (1 - against * welch / 3 + (against * welch) ** 2 / 27) - against / 6
+    size = np.clip(unskewed, 0, np.abs(t))
+    rarity = np.maximum(estimates.lumpiness**2 - 1 / _AMPLE_EVENTS, 0)
+    freedom = 1 / (1 / np.maximum(estimates.least_count - 1, 1) + rarity)
+    freedom = np.maximum(freedom, 1)
+    return np.asarray(np.sign(t) * np.sqrt((freedom - 0.5) * np.log1p(size**2 / freedom)))
+
+
+class Walk(NamedTuple):
+    """Where the walk stood when it was last bet on, by comparison and metric."""
+
+    position: Floats
+    weight: Floats
+
+    def reaching(self, mixture: Mixture) -> "Walk":
+        """It waits for an estimate that is ready, and that rests on more units than before."""
+        weight = mixture.estimates.weight
+        moves = mixture.ready & (weight > self.weight)
+        position = cautious_z(mixture) * np.sqrt(weight)
+        return Walk(np.where(moves, position, self.position), np.where(moves, weight, self.weight))
+
+    def bet(self, purse: Purse, to: "Walk", log_targets: Floats, later_weight: Floats) -> Purse:
+        """`purse` after its planned bets on the move from here."""
+        move, variance = (
+            (to.position - self.position)[..., None],
+            (to.weight - self.weight)[..., None],
+        )
+        planned = bet_toward(
+            purse.planned, log_targets, move * SIDES, variance, later_weight[..., None]
+        )
+        return purse._replace(planned=planned)
+
+
+class NormalEvidence(NamedTuple):
+    """What a plan adds to the mixture, which itself needs only the estimates."""
+
+    walk: Walk
+    purse: Purse
 
     @classmethod
-    def of(cls, estimates: Estimates, rounding: Floats, settings: Settings) -> "Mixture":
-        """A standard error that is not above `rounding` says nothing about the data."""
-        ready = (estimates.least_count >= LEAST_UNITS) & (estimates.error() > rounding)
-        error = np.where(ready, estimates.error(), 1.0)
-        ratios = estimates.weight[..., None] * SCALES**2
-        with np.errstate(over="ignore", under="ignore"):
-            for metric, effect in enumerate(settings.effects):
-                if effect is not None:
-                    ratios[:, metric] = np.minimum(effect / error[:, metric, None], 1e100) ** 2
-            t = np.clip(np.where(ready, estimates.difference, 0) / error, -1e100, 1e100)
-        signs = np.array([settings.sign(metric) for metric in range(len(settings.effects))], float)
-        return cls(ready, t, error, np.maximum(estimates.freedom, 1)[..., None], ratios, signs)
+    def initial(cls, shape: tuple[int, ...]) -> "NormalEvidence":
+        return cls(Walk(np.zeros(shape), np.zeros(shape)), Purse.unplanned(shape))
 
-    def _by_scale(self, t: Floats) -> Floats:
-        signal = t[..., None] ** 2 / self.freedom
-        return np.log(scale_weights()) + log_t_mixture(signal, self.freedom, self.prior_ratios)
+    def log_evalues(self, mixture: Mixture, settings: Settings, planned: bool) -> Floats:
+        if not planned and not settings.signs.any():
+            return mixture.log_two_sided()
+        logs = log_sum(self.purse.log_sides(_open_ended(mixture, settings)))
+        return np.where(mixture.ready | (self.walk.weight > 0), logs, 0.0)
 
-    def log_evalues(self) -> Floats:
-        logs = self._by_scale(self.t)
-        if self.signs.any():
-            logs += np.where(self.signs[:, None] == 0, 0, self._log_one_sided_factor())
-        return np.where(self.ready, log_sum(logs), 0.0)
+    def before(self, aim: Aim, mixture: Mixture, settings: Settings) -> "NormalEvidence":
+        """`mixture` is from before the update."""
+        walk = self.walk.reaching(mixture) if aim.opens else self.walk
+        return NormalEvidence(walk, self.purse.before(aim, _open_ended(mixture, settings)))
 
-    def _log_one_sided_factor(self) -> Floats:
-        """Halving the prior multiplies the ratio by twice the posterior chance of that half."""
-        from scipy.special import stdtr
+    def after_planned_bets(
+        self, mixture: Mixture, aim: Aim, later_weight: Floats
+    ) -> "NormalEvidence":
+        walk = self.walk.reaching(mixture)
+        return NormalEvidence(walk, self.walk.bet(self.purse, walk, aim.log_targets, later_weight))
 
-        t, growth = (self.signs * self.t)[..., None], 1 + self.prior_ratios
-        shrinkage = self.prior_ratios / growth * (self.freedom + 1) / (self.freedom + t**2 / growth)
-        chance = stdtr(self.freedom + 1, t * np.sqrt(shrinkage))
-        with np.errstate(divide="ignore"):
-            return np.asarray(np.log(2 * chance))
 
-    def margins(self, level: float) -> Floats:
-        """Half the width of the interval of differences that the two-sided mixture keeps."""
-        low, high = np.full(self.t.shape, -30.0), np.full(self.t.shape, 30.0)  # logs of t
-
-        def rejects(log_t: Floats) -> Bools:
-            return log_sum(self._by_scale(np.exp(log_t))) >= -math.log(level)
-
-        bounded = self.ready & rejects(high)
-        for _ in range(55):
-            middle = (low + high) / 2
-            above = rejects(middle)
-            low, high = np.where(above, low, middle), np.where(above, middle, high)
-        return np.where(bounded, np.exp(high) * self.error, np.inf)
+def _open_ended(mixture: Mixture, settings: Settings) -> Floats:
+    return mixture.log_sides + log_side_shares(settings.signs)

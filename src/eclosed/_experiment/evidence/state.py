@@ -4,17 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..._util.types import Bools, Floats
+from ..._util.types import Floats
 from ..design import Design
 from ..scores.moments import Moments
 from ..scores.rows import Totals
 from ..scores.units import SeenUnits
-from ..settings import Settings
-from . import exact
 from .estimates import Estimates
-from .normal import Mixture
 from .sample_ratio import ALARM, log_sample_ratio
-from .scales import SCALES
 
 _EPSILON = float(np.finfo(float).eps)
 
@@ -31,14 +27,11 @@ class State:
     period_moments: Moments
     earlier_estimates: Estimates  # of the periods before this one
     earlier_log_ratio: Floats  # their evidence against the shares, as a 0-d array
-    log_wealth: Floats  # of the exact method; see exact.py
-    started: Bools  # whether that has been bet yet, by comparison and metric
-    log_evalues: Floats  # by comparison and metric
     seen: SeenUnits
 
     @classmethod
     def initial(cls, design: Design, shares: Floats) -> "State":
-        units, shape = np.zeros(len(shares)), (len(design.comparisons), len(design.metrics))
+        units = np.zeros(len(shares))
         moments = Moments.empty((len(shares), len(design.metrics)))
         return cls(
             source=None,
@@ -47,11 +40,8 @@ class State:
             moments=moments,
             period_units=units,
             period_moments=moments,
-            earlier_estimates=Estimates.of(moments, design.contrasts),
+            earlier_estimates=Estimates.of(moments, design),
             earlier_log_ratio=np.zeros(()),
-            log_wealth=np.zeros((*shape, 2, len(SCALES))),
-            started=np.zeros(shape, bool),
-            log_evalues=np.zeros(shape),
             seen=SeenUnits.empty(),
         )
 
@@ -62,17 +52,16 @@ class State:
         return bool(self.log_sample_ratio() >= np.log(ALARM))
 
     def estimates(self, design: Design) -> Estimates:
-        return self.earlier_estimates.merged(Estimates.of(self.period_moments, design.contrasts))
+        return self.earlier_estimates.merged(Estimates.of(self.period_moments, design))
 
-    def mixture(self, design: Design, settings: Settings) -> Mixture:
-        estimates = self.estimates(design)
-        sizes = np.abs(self.moments.origin + self.moments.offset)
-        size = np.array([sizes[row != 0].max(axis=0) for row in design.contrasts])
+    def rounding(self, design: Design, estimates: Estimates) -> Floats:
+        """The standard error that rounding alone could give an estimate."""
+        size = np.abs(self.moments.origin + self.moments.offset)[design.members].max(axis=1)
         # A summary's mean is itself rounded. From rows, only the single values are.
         averaging = (
             1 / 16 if self.source == "summaries" else np.sqrt(np.maximum(estimates.weight, 1))
         )
-        return Mixture.of(estimates, 2 * _EPSILON * size / averaging, settings)
+        return np.asarray(2 * _EPSILON * size / averaging)
 
     def with_shares(self, shares: Floats, design: Design) -> "State":
         """Start a new period, unless these are the shares already."""
@@ -108,15 +97,21 @@ class State:
             period_moments=moments,
         )
 
-    def with_bets(self, bets: exact.Bets, log_gains: Floats, settings: Settings) -> "State":
-        if self.contradicts_shares():
-            # The bets may have been unfair. Their gains are dropped and their losses kept, since
-            # dropping both would depend on the assignments, and so would not be valid.
-            log_gains = np.minimum(log_gains, 0)
-        log_wealth = bets.opened(self.log_wealth, self.started, settings) + log_gains
-        started = self.started | bets.active
-        log_evalues = exact.log_evalues(log_wealth, started)
-        return replace(self, log_wealth=log_wealth, started=started, log_evalues=log_evalues)
+    def units_left(self, planned_units: int) -> float:
+        return max(planned_units - float(self.units.sum()), 0)
 
-    def with_normal_evidence(self, design: Design, settings: Settings) -> "State":
-        return replace(self, log_evalues=self.mixture(design, settings).log_evalues())
+    def recorded_share(self, design: Design) -> Floats:
+        """By comparison and metric: the share of the compared units whose metric is not missing."""
+        compared = np.abs(design.contrasts)
+        units = (compared @ self.units)[:, None]
+        return np.where(units > 0, compared @ self.moments.count / np.maximum(units, 1), 1.0)
+
+    def later_rows(self, design: Design, planned_units: int) -> Floats:
+        """How many more values each comparison expects, if the shares stay as they are."""
+        shares = (np.abs(design.contrasts) @ self.shares)[:, None]
+        return self.units_left(planned_units) * shares * self.recorded_share(design)
+
+    def later_weight(self, design: Design, planned_units: int) -> Floats:
+        """How much they will add to the weight of its estimate."""
+        each = design.weight_per_unit(self.shares)[:, None] * self.recorded_share(design)
+        return self.units_left(planned_units) * each

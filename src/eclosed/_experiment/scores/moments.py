@@ -1,32 +1,61 @@
-"""Counts, means and spreads that can be merged, at any scale and any offset."""
+"""Counts, means, spreads and skews that can be merged, at any scale and any offset."""
 
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._util.types import Floats
+from ..._core import bindings
+from ..._util.types import Bools, Floats, Integers
 
 LARGEST_VALUE = 1e250  # so that no sum over rows can overflow
 
 
 class Moments(NamedTuple):
-    """Arrays of one shape, usually (cells, metrics).
+    """Five arrays of one shape, usually (cells, metrics), stacked so that the core can merge them.
 
     A mean is `origin + offset`, where the origin is one of the values. Squares are kept as their
     root. So neither a large offset nor a scale of 1e200 loses anything.
     """
 
-    count: Floats  # type: ignore[assignment]  # it hides tuple.count
-    origin: Floats
-    offset: Floats
-    root_squares: Floats  # the root of the sum of squared deviations from the mean
+    stack: Floats
+
+    @classmethod
+    def of(cls, count: Floats, origin: Any, offset: Any, root_squares: Any, skew: Any) -> "Moments":
+        return cls(np.array(np.broadcast_arrays(count, origin, offset, root_squares, skew)))
 
     @classmethod
     def empty(cls, shape: tuple[int, ...]) -> "Moments":
-        return cls(*np.zeros((4, *shape)))
+        return cls(np.zeros((5, *shape)))
 
-    def at(self, index: Any) -> "Moments":
-        return Moments(*(array[index] for array in self))
+    @property
+    def count(self) -> Floats:  # type: ignore[override]  # it hides tuple.count
+        return self._field(0)
+
+    @property
+    def origin(self) -> Floats:
+        return self._field(1)
+
+    @property
+    def offset(self) -> Floats:
+        return self._field(2)
+
+    @property
+    def root_squares(self) -> Floats:
+        """The root of the sum of squared deviations from the mean."""
+        return self._field(3)
+
+    @property
+    def skew(self) -> Floats:
+        """The sum of cubed deviations over `root_squares` cubed: the skewness of the mean."""
+        return self._field(4)
+
+    def _field(self, at: int) -> Floats:
+        field: Floats = self.stack[at]
+        return field
+
+    def at(self, cells: Any) -> "Moments":
+        return Moments(self.stack.take(cells, axis=1))
 
     def mean(self) -> Floats:
         """NaN where there are no values."""
@@ -39,15 +68,36 @@ class Moments(NamedTuple):
         """The sample standard deviation, or 0 where there are fewer than two values."""
         return self.root_squares / np.sqrt(np.maximum(self.count - 1, 1))
 
+    def is_binary(self, tolerance: float = 1e-9) -> Bools:
+        """Whether the spread is the one that zeros and ones with this mean would have."""
+        mean = np.clip(self.origin + self.offset, -1, 2)
+        squares = self.count * mean * (1 - mean)
+        gap = np.abs(np.clip(self.root_squares, 1e-100, 1e100) ** 2 - squares)
+        return np.where(squares == 0, self.root_squares == 0, gap <= tolerance * squares)
+
     def merged(self, other: "Moments") -> "Moments":
-        """Of both sets of values together (Chan, Golub and LeVeque's update)."""
-        count = self.count + other.count
-        share = other.count / np.maximum(count, 1)
-        gap = other.mean_above(self)
-        between = gap * np.sqrt(self.count * share)
-        return Moments(
-            count,
-            np.where(self.count > 0, self.origin, other.origin),
-            np.where(self.count > 0, self.offset + gap * share, other.offset),
-            np.hypot(np.hypot(self.root_squares, other.root_squares), between),
-        )
+        """Of both sets of values together. The two have one shape."""
+        both = np.empty(self.stack.shape)
+        bindings.merge_moments(self.stack.ravel(), other.stack.ravel(), both.ravel())
+        return Moments(both)
+
+    def pooled(self) -> "Moments":
+        """Of all the cells together."""
+        return reduce(Moments.merged, map(self.at, range(len(self.count))))
+
+
+class Extremes(NamedTuple):
+    """Shaped like the moments that they were found with."""
+
+    lowest: Floats  # measured from the origin
+    highest: Floats
+    nonzero: Floats  # the number of units
+
+
+def moments_by_cell(
+    values: Floats, counts: Floats | None, bounds: Integers
+) -> tuple[Moments, Extremes]:
+    """`values` has a row for each column, and cell c has the entries from `bounds[c]` on."""
+    found = np.empty((8, len(bounds) - 1, len(values)))
+    bindings.moments(values, counts, np.ascontiguousarray(bounds), found)
+    return Moments(found[:5]), Extremes(*found[5:])

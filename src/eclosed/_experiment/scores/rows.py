@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._core import bindings
 from ..._data.columns import Column, Locate, read_columns, refuse_where, rows_by_group
 from ..._util.messages import show
-from ..._util.types import Floats
+from ..._util.types import Floats, Integers
 from ..design import Design
-from .moments import LARGEST_VALUE, Moments
-from .units import SeenUnits, merged_samples, sample_of_new_units
+from .moments import LARGEST_VALUE, Moments, moments_by_cell
+from .units import SeenUnits, hash_new_units, merged_samples
 
+HASH_SLICES = 512
 _MAX_COUNT = 1e12
 
 
@@ -34,9 +34,17 @@ class Totals:
 
 @dataclass(frozen=True)
 class Rows:
-    values: list[list[Floats]]  # by cell, then metric
-    counts: list[Floats | None]  # by cell; None if each row is one unit
+    """Sorted by cell, and within a cell by slice."""
+
+    values: Floats  # a row for each metric
+    counts: Floats | None  # None if each entry is one unit
+    bounds: Integers  # where each slice of each cell starts, and then the end
     totals: Totals
+
+    def bounds_of(self, slices: int) -> Integers:
+        """`bounds`, with neighbouring slices joined so that each cell has this many."""
+        step = (len(self.bounds) - 1) // (len(self.totals.units) * slices)
+        return np.ascontiguousarray(self.bounds[::step])
 
 
 @dataclass(frozen=True)
@@ -44,43 +52,51 @@ class RowReader:
     """Reads a table, or one partition of it. Dask sends it to the workers."""
 
     design: Design
-    arm: str
-    unit: str | None
+    arm: str | None  # None for rows from before the experiment, which are all in one cell
     count: str | None
-    seen: SeenUnits
+    unit: str | None = None
+    seen: SeenUnits | None = None
+    # Whether to slice each cell by a hash of its units. The order of the rows would not do, since
+    # a table may be sorted by arm.
+    by_hash: bool = False
 
     def wanted(self) -> list[str]:
+        cells = [] if self.arm is None else self.design.cell_columns(self.arm)
         optional = [name for name in (self.unit, self.count) if name is not None]
-        return list(
-            dict.fromkeys([*self.design.cell_columns(self.arm), *self.design.metrics, *optional])
-        )
+        return list(dict.fromkeys([*cells, *self.design.metrics, *optional]))
 
     def read(self, table: Any) -> Rows:
         columns = read_columns(table, self.wanted(), "rows")
-        cells = self.design.cells_of(columns, self.arm, "rows")
-        offsets, order = rows_by_group(cells, len(self.design.cells))
-        counts: list[Any] = [None] * len(self.design.cells)
-        units, largest_count = np.diff(offsets).astype(float), 1.0
+        if self.arm is None:
+            groups, cells = np.zeros(len(next(iter(columns.values()))), np.int64), 1
+        else:
+            groups, cells = self.design.cells_of(columns, self.arm, "rows"), len(self.design.cells)
+        sample, slices = np.zeros(0, np.uint64), HASH_SLICES if self.by_hash else 1
+        if self.unit is not None and self.seen is not None:
+            hashes, sample = hash_new_units(
+                columns[self.unit], self.seen, f"rows[{show(self.unit)}]"
+            )
+            if self.by_hash:
+                groups *= slices
+                groups += np.bitwise_and(hashes, slices - 1, out=hashes).view(np.int64)
+        bounds, order = rows_by_group(groups, cells * slices)
+        cell_bounds = bounds[::slices]
+
+        counts, units, largest_count = None, np.diff(cell_bounds).astype(float), 1.0
         if self.count is not None:
             given = whole_numbers(columns[self.count], in_column("rows", self.count))
-            counts = np.split(given.take(order), offsets[1:-1])
-            units, largest_count = np.array([part.sum() for part in counts]), given.max(initial=0)
+            counts, largest_count = given.take(order), given.max(initial=0)
+            units = np.bincount(groups // slices, given, cells).astype(float)
 
-        by_metric, found = [], []
-        for metric in self.design.metrics:
-            values = columns[metric].floats(locate := in_column("rows", metric))
-            parts = np.split(values.take(order), offsets[1:-1])
-            moments = np.array(list(map(bindings.moments, parts, counts))).T
-            if self.count is not None or not np.all(np.abs(moments[[1, 4]]) <= LARGEST_VALUE):
-                refuse_huge(values, locate)
-            by_metric.append(parts)
-            found.append(moments[:4])
-
-        sample = np.zeros(0, np.uint64)
-        if self.unit is not None:
-            sample = sample_of_new_units(columns[self.unit], self.seen, f"rows[{show(self.unit)}]")
-        totals = Totals(units, Moments(*np.stack(found, axis=-1)), sample, largest_count)
-        return Rows([list(cell) for cell in zip(*by_metric, strict=True)], counts, totals)
+        values = np.empty((len(self.design.metrics), len(order)))
+        for row, metric in zip(values, self.design.metrics, strict=True):
+            columns[metric].floats(in_column("rows", metric)).take(order, out=row, mode="wrap")
+        moments, extremes = moments_by_cell(values, counts, cell_bounds)
+        sizes = np.abs([moments.origin, extremes.lowest, extremes.highest])
+        if counts is not None or not np.all(sizes <= LARGEST_VALUE):
+            for metric in self.design.metrics:
+                refuse_huge(columns[metric].floats(locate := in_column("rows", metric)), locate)
+        return Rows(values, counts, bounds, Totals(units, moments, sample, largest_count))
 
 
 def in_column(argument: str, column: str) -> Locate:

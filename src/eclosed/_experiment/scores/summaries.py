@@ -56,6 +56,9 @@ def read_summary(table: Any, design: Design, arm: str, earlier: Moments) -> tupl
     moments = Moments.empty(given.shape)
     moments.count[cells, metrics], moments.origin[cells, metrics] = count, mean
     moments.root_squares[cells, metrics] = np.sqrt(variance) * np.sqrt(np.maximum(count - 1, 0))
+    # A summary has no skew, but that of zeros and ones follows from their mean.
+    binary = moments.is_binary(tolerance=0.04) & (moments.root_squares > 0)
+    moments.skew[binary] = (1 - 2 * moments.origin[binary]) / moments.root_squares[binary]
     if np.any(fell := moments.count < earlier.count):
         before, now = (each.count[first_index(fell)] for each in (earlier, moments))
         raise ValueError(

@@ -38,8 +38,10 @@ class SeenUnits(NamedTuple):
         return SeenUnits(smallest, np.append(self.recent[1:], sample[0]))
 
 
-def sample_of_new_units(column: Column, seen: SeenUnits, argument: str) -> NDArray[np.uint64]:
-    """The smallest hashes of a column, which must repeat no unit of its own or of `seen`."""
+def hash_new_units(
+    column: Column, seen: SeenUnits, argument: str
+) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]:
+    """Each row's hash, and the smallest of them. No unit may be repeated, here or from `seen`."""
     refuse_missing(column, argument)
     hashes = column.hashes()
     ordered = np.sort(hashes)
@@ -60,7 +62,7 @@ def sample_of_new_units(column: Column, seen: SeenUnits, argument: str) -> NDArr
                 f"{argument} repeats the unit {show(column.entries([row])[0])} of an earlier "
                 f"update; {_cause(column, row)}"
             )
-    return np.unique(ordered[:SAMPLE_SIZE])
+    return hashes, np.unique(ordered[:SAMPLE_SIZE])
 
 
 def merged_samples(first: NDArray[np.uint64], second: NDArray[np.uint64]) -> NDArray[np.uint64]:

@@ -23,9 +23,11 @@ struct Bet {
 
 // Adds the log of the factors of the rows on one side: to `higher` for the bets that this side has
 // the higher values, and to `lower` for the opposite bets. Each has an entry for each stake.
-inline void add_log_wealth(const Observations& rows, const Bet& bet, double* higher, double* lower,
-                           Context& context) {
+// Returns the sum of the rows' z^2.
+inline double add_log_wealth(const Observations& rows, const Bet& bet, double* higher,
+                             double* lower, Context& context) {
   using V = Lanes<double>;
+  if (rows.size == 0) return 0;
   const FlagScope flags;
   const double most = 1 + 0.5 * bet.other_chance / bet.own_chance;
   const V stakes = V::load(bet.stakes) * bet.other_chance;
@@ -41,6 +43,7 @@ inline void add_log_wealth(const Observations& rows, const Bet& bet, double* hig
   const auto safe_run = static_cast<size_t>(exp_range / log_in_range(greater(most, 2.0)));
   const size_t run = rows.counts ? 1 : std::clamp(safe_run, size_t{1}, longest_run);
   const double per_spread = 1 / bet.spread;
+  double squares = 0;
   for (size_t first = 0; first < rows.size; first += run) {
     const size_t size = lesser(run, rows.size - first);
     double z[longest_run];
@@ -49,16 +52,20 @@ inline void add_log_wealth(const Observations& rows, const Bet& bet, double* hig
       z[i] = score == score ? score : 0;
     }
     V up = 1.0, down = 1.0;
+    double run_squares = 0;
     for (size_t i = 0; i < size; ++i) {
       const V change = stakes * z[i];
+      run_squares += z[i] * z[i];
       up = up * factor(1.0 + change);
       down = down * factor(1.0 - change);
     }
     const double count = rows.counts ? rows.counts[first] : 1;
     add_logs(up, count, higher);
     add_logs(down, count, lower);
+    if (count > 0) squares += count * run_squares;
     context.tick(size * lane_count);
   }
+  return squares;
 }
 
 }  // namespace eclosed::ECLOSED_ISA

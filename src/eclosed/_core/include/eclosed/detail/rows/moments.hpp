@@ -1,6 +1,7 @@
-// The count, mean and spread of one metric in one arm of an experiment, in two passes:
+// The count, mean, spread and skew of one metric in one arm of an experiment, in two passes:
 //
 //   mean = origin + sum c_i (y_i - origin) / sum c_i        root_squares^2 = sum c_i (y_i - mean)^2
+//   skew = sum c_i (y_i - mean)^3 / root_squares^3
 //
 // where row i stands for c_i units. The origin is one of the values, so a large offset costs no
 // accuracy, and deviations are scaled before they are squared, so 1e-200 and 1e200 are safe.
@@ -16,11 +17,20 @@ struct Observations {
   const double* values;
   const double* counts;  // null if each row is one unit
   size_t size;
+
+  Observations between(std::int64_t first, std::int64_t end) const {
+    return {values + first, counts ? counts + first : nullptr, static_cast<size_t>(end - first)};
+  }
 };
 
 struct Moments {
-  double count = 0, origin = 0, offset = 0, root_squares = 0;  // the mean is origin + offset
-  double largest = 0;                                          // of |y_i - origin|
+  double count = 0, origin = 0, offset = 0, root_squares = 0, skew = 0;
+};
+
+// What shows whether one row outweighs the rest.
+struct Extremes {
+  double lowest = 0, highest = 0;  // of y_i - origin
+  double nonzero = 0;              // the number of units
 };
 
 // Calls take(deviations, counts) with lanes of y_i - origin. A missing row has 0 in both.
@@ -45,12 +55,13 @@ ECLOSED_INLINE void each_deviation(const Observations& rows, double origin, Cont
   visit(values, counts);
 }
 
-// If a value is infinite or huge, `origin` or `largest` shows it, and the rest is meaningless.
-inline Moments find_moments(const Observations& rows, Context& context) {
+// If a value is infinite or huge, the origin or the extremes show it, and the rest is meaningless.
+inline Moments find_moments(const Observations& rows, Extremes& extremes, Context& context) {
   using V = Lanes<double>;
   const FlagScope flags;
   const auto add = [](auto a, auto b) { return a + b; };
   Moments found;
+  extremes = {};
   size_t first = 0;
   while (first < rows.size &&
          (std::isnan(rows.values[first]) || (rows.counts && rows.counts[first] == 0))) {
@@ -59,23 +70,49 @@ inline Moments find_moments(const Observations& rows, Context& context) {
   if (first == rows.size) return found;
   found.origin = rows.values[first];
 
-  V count = 0.0, sum = 0.0, largest = 0.0, squares = 0.0;
+  V count = 0.0, sum = 0.0, lowest = 0.0, highest = 0.0;
   each_deviation(rows, found.origin, context, [&](const V& deviations, const V& counts) {
     count += counts;
     sum += counts * deviations;
-    largest = greater(largest, greater(deviations, 0.0 - deviations));
+    lowest = lesser(lowest, deviations);
+    highest = greater(highest, deviations);
   });
   found.count = count.reduce(add);
   found.offset = sum.reduce(add) / found.count;
-  found.largest = largest.reduce([](auto a, auto b) { return greater(a, b); });
+  extremes.lowest = lowest.reduce([](auto a, auto b) { return lesser(a, b); });
+  extremes.highest = highest.reduce([](auto a, auto b) { return greater(a, b); });
 
-  const double unit = greater(found.largest, 0x1p-1000), per_unit = 1 / unit;
+  const double unit = greater(greater(extremes.highest, -extremes.lowest), 0x1p-1000);
+  const double per_unit = 1 / unit;
+  V squares = 0.0, cubes = 0.0, nonzero = 0.0;
   each_deviation(rows, found.origin, context, [&](const V& deviations, const V& counts) {
-    const V scaled = (deviations - found.offset) * per_unit;
-    squares += counts * scaled * scaled;
+    const V scaled = (deviations - found.offset) * per_unit, square = counts * scaled * scaled;
+    squares += square;
+    cubes += square * scaled;
+    nonzero += V::zip(deviations + found.origin, counts,
+                      [](auto y, auto c) { return y != 0 ? c : c - c; });
   });
-  found.root_squares = unit * std::sqrt(squares.reduce(add));
+  const double root = std::sqrt(squares.reduce(add));
+  found.root_squares = unit * root;
+  found.skew = root > 0 ? cubes.reduce(add) / (root * root * root) : 0;
+  extremes.nonzero = nonzero.reduce(add);
   return found;
+}
+
+// The moments of two sets of values together, by Chan, Golub and LeVeque's update and Pebay's for
+// the third moment. Each term is first divided by the largest, so that no power overflows.
+inline Moments merged(const Moments& a, const Moments& b) {
+  if (a.count == 0 || b.count == 0) return a.count == 0 ? b : a;
+  const FlagScope flags;
+  const double count = a.count + b.count, share = b.count / count, rest = a.count / count;
+  const double gap = (b.origin - a.origin) + (b.offset - a.offset);
+  const double unit = greater(greater(a.root_squares, b.root_squares), std::fabs(gap));
+  if (unit == 0) return {count, a.origin, a.offset, 0, 0};
+  const double x = a.root_squares / unit, y = b.root_squares / unit, g = gap / unit;
+  const double between = g * g * a.count * share, root = std::sqrt(x * x + y * y + between);
+  const double cubes = a.skew * x * x * x + b.skew * y * y * y + between * g * (rest - share) +
+                       3 * g * (rest * y * y - share * x * x);
+  return {count, a.origin, a.offset + gap * share, unit * root, cubes / (root * root * root)};
 }
 
 }  // namespace eclosed::ECLOSED_ISA

@@ -1,0 +1,143 @@
+# The bindings that work on the rows of an experiment. bindings.pyx includes this.
+#
+# `values` has a row for each column of the table. Its entries are sorted into groups, and group g
+# runs from bounds[g] up to bounds[g + 1].
+
+cdef extern from "support.hpp" namespace "eclosed::ECLOSED_ISA" nogil:
+    const size_t lane_count
+
+    cppclass Observations:
+        const double *values
+        const double *counts
+        size_t size
+        Observations between(int64_t, int64_t)
+
+    cppclass Moments:
+        double count, origin, offset, root_squares, skew
+
+    cppclass Extremes:
+        double lowest, highest, nonzero
+
+    cppclass Bet:
+        double origin, offset, spread, own_chance, other_chance
+        const double *stakes
+
+    cppclass Slices:
+        size_t count
+        const double *log_gains
+        const double *variances
+        double later_variance
+
+    Moments find_moments(const Observations &, Extremes &, cpp.Context &) except +translate
+    Moments merged(const Moments &, const Moments &)
+    double add_log_wealth(
+        const Observations &, const Bet &, double *, double *, cpp.Context &) except +translate
+    void bet_toward(double, const Slices &, double *)
+
+
+cdef Observations observations(const double[:, ::1] values, const double[::1] counts,
+                               const int64_t[::1] bounds) except *:
+    """All the entries of the first column, once the sizes are checked."""
+    cdef Observations rows
+    expect_rising(bounds, values.shape[1])
+    expect(counts is None or counts.shape[0] == values.shape[1])
+    rows.values, rows.size = &values[0, 0], values.shape[1]
+    rows.counts = NULL
+    if counts is not None:
+        rows.counts = &counts[0]
+    return rows
+
+
+cdef Moments read_moments(const double *fields, Py_ssize_t stride) noexcept nogil:
+    cdef Moments found
+    found.count, found.origin, found.offset = fields[0], fields[stride], fields[2 * stride]
+    found.root_squares, found.skew = fields[3 * stride], fields[4 * stride]
+    return found
+
+
+cdef void write_moments(const Moments &found, double *fields, Py_ssize_t stride) noexcept nogil:
+    fields[0], fields[stride], fields[2 * stride] = found.count, found.origin, found.offset
+    fields[3 * stride], fields[4 * stride] = found.root_squares, found.skew
+
+
+def moments(const double[:, ::1] values not None, const double[::1] counts,
+            const int64_t[::1] bounds not None, double[:, :, ::1] out not None):
+    """`out` is by field, group and column: the five of Moments, then the three of Extremes."""
+    cdef cpp.Call call
+    cdef Extremes extremes
+    cdef Py_ssize_t group, column, groups = bounds.shape[0] - 1, columns = values.shape[0]
+    rows = observations(values, counts, bounds)
+    expect(out.shape[0] == 8 and out.shape[1] == groups and out.shape[2] == columns)
+    watch(call, rows.size)
+    with nogil:
+        for column in range(columns):
+            rows.values = &values[column, 0]
+            for group in range(groups):
+                found = find_moments(
+                    rows.between(bounds[group], bounds[group + 1]), extremes, call.context)
+                write_moments(found, &out[0, group, column], groups * columns)
+                out[5, group, column], out[6, group, column] = extremes.lowest, extremes.highest
+                out[7, group, column] = extremes.nonzero
+
+
+def merge_moments(const double[::1] first not None, const double[::1] second not None,
+                  double[::1] out not None):
+    """Each array holds the five fields of Moments, one after another."""
+    cdef Py_ssize_t i, size = out.shape[0] // 5
+    expect(first.shape[0] == second.shape[0] == out.shape[0] == 5 * size)
+    for i in range(size):
+        both = merged(read_moments(&first[i], size), read_moments(&second[i], size))
+        write_moments(both, &out[i], size)
+
+
+def place_bets(const double[:, ::1] values not None, const double[::1] counts,
+               const int64_t[::1] bounds not None, const int64_t[:, ::1] places not None,
+               const double[:, ::1] terms not None, const double[:, ::1] stakes not None,
+               double[:, :, ::1] log_gains not None, double[:, ::1] squares not None):
+    """Each bet has a row in the last five arrays, and each cell has a group for each slice.
+
+    Its place is a column, an arm and the control. Its terms are the origin, the offset, the spread
+    and the chances of the two. Its `log_gains` are by slice, then side and stake together.
+    """
+    cdef cpp.Call call
+    cdef Bet bet
+    cdef Py_ssize_t i, side, part, group, bets = places.shape[0], slices = squares.shape[1]
+    cdef double *gains
+    rows = observations(values, counts, bounds)
+    expect(bets == terms.shape[0] == stakes.shape[0] == log_gains.shape[0] == squares.shape[0])
+    expect(places.shape[1] == 3 and terms.shape[1] == 5 and log_gains.shape[1] == slices > 0)
+    expect(2 * stakes.shape[1] == log_gains.shape[2] == 2 * <Py_ssize_t> lane_count)
+    for i in range(bets):
+        expect(0 <= places[i, 0] < values.shape[0])
+        for side in range(2):
+            expect(0 <= places[i, 1 + side] < (bounds.shape[0] - 1) // slices)
+    watch(call, rows.size)
+    with nogil:
+        for i in range(bets):
+            rows.values, bet.stakes = &values[places[i, 0], 0], &stakes[i, 0]
+            bet.origin, bet.offset, bet.spread = terms[i, 0], terms[i, 1], terms[i, 2]
+            for side in range(2):
+                bet.own_chance, bet.other_chance = terms[i, 3 + side], terms[i, 4 - side]
+                for part in range(slices):
+                    group, gains = places[i, 1 + side] * slices + part, &log_gains[i, part, 0]
+                    squares[i, part] += add_log_wealth(
+                        rows.between(bounds[group], bounds[group + 1]), bet,
+                        gains + side * lane_count, gains + (1 - side) * lane_count, call.context)
+
+
+def bet_toward_targets(const double[::1] log_targets not None,
+                       const double[:, :, ::1] log_gains not None,
+                       const double[:, ::1] variances not None, const double[::1] later not None,
+                       double[:, ::1] log_wealths not None):
+    """Each bet has a row in every array. `log_gains` are as `place_bets` leaves them."""
+    cdef Slices slices
+    cdef Py_ssize_t i, bets = log_targets.shape[0]
+    expect(bets == log_gains.shape[0] == variances.shape[0] == later.shape[0])
+    expect(log_wealths.shape[0] == bets and log_wealths.shape[1] == 2)
+    expect(log_gains.shape[1] == variances.shape[1])
+    expect(log_gains.shape[2] == 2 * <Py_ssize_t> lane_count)
+    with nogil:
+        for i in range(bets):
+            slices.count, slices.later_variance = variances.shape[1], later[i]
+            slices.log_gains, slices.variances = &log_gains[i, 0, 0], &variances[i, 0]
+            bet_toward(log_targets[i], slices, &log_wealths[i, 0])

@@ -1,0 +1,85 @@
+"""The open-ended normal method: a mixture of t statistics for each difference in means."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..._util.types import Bools, Floats
+from ...processes._planned import SIDES
+from ...processes._student import log_t_mixture
+from .estimates import Estimates
+from .scales import SCALES, log_sum, scale_weights
+
+LEAST_UNITS = 30  # in each compared cell; with fewer, a mean is too far from normal
+_LOG_SCALE_WEIGHTS = np.log(scale_weights())
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """Arrays are by comparison and metric."""
+
+    estimates: Estimates
+    ready: Bools  # elsewhere the process is held at 1
+    t: Floats
+    error: Floats
+    effects: Floats  # the scale of the prior, or 0 to spread it over many
+
+    @classmethod
+    def of(cls, estimates: Estimates, rounding: Floats, effects: Floats) -> "Mixture":
+        """A standard error that is not above `rounding` says nothing about the data."""
+        ready = (estimates.least_count >= LEAST_UNITS) & ((error := estimates.error()) > rounding)
+        error = np.where(ready, error, 1.0)
+        with np.errstate(over="ignore", under="ignore"):
+            t = np.minimum(np.maximum(ready * estimates.difference / error, -1e100), 1e100)
+        return cls(estimates, ready, t, error, effects)
+
+    @cached_property
+    def _freedom(self) -> Floats:
+        return np.maximum(self.estimates.freedom, 1)[..., None]
+
+    @cached_property
+    def _prior_ratios(self) -> Floats:
+        """The prior's variance over the estimate's, with a last axis for the prior's scales."""
+        with np.errstate(over="ignore", under="ignore"):
+            stated = np.minimum(self.effects / self.error, 1e100)[..., None] ** 2
+        unstated = self.estimates.weight[..., None] * SCALES**2
+        return np.where(self.effects[..., None] > 0, stated, unstated)
+
+    def _by_scale(self, t: Floats) -> Floats:
+        signal = t[..., None] ** 2 / self._freedom
+        return _LOG_SCALE_WEIGHTS + log_t_mixture(signal, self._freedom, self._prior_ratios)
+
+    def log_two_sided(self) -> Floats:
+        return np.where(self.ready, log_sum(self._by_scale(self.t)), 0.0)
+
+    @cached_property
+    def log_sides(self) -> Floats:
+        """The one-sided e-processes, along a last axis. The two-sided one is their mean.
+
+        Halving the prior multiplies the ratio by twice the posterior chance of that half.
+        """
+        from scipy.special import stdtr
+
+        t, freedom, growth = self.t[..., None], self._freedom, 1 + self._prior_ratios
+        shrinkage = self._prior_ratios / growth * (freedom + 1) / (freedom + t**2 / growth)
+        unlikely = stdtr(freedom + 1, -np.abs(t) * np.sqrt(shrinkage))[..., None, :]
+        chances = np.where((t * SIDES)[..., None] > 0, 1 - unlikely, unlikely)
+        with np.errstate(divide="ignore"):
+            logs = self._by_scale(self.t)[..., None, :] + np.log(2 * chances)
+        return np.where(self.ready[..., None], log_sum(logs), 0.0)
+
+    def critical_t(self, level: float) -> Floats:
+        """The least t that the two-sided mixture rejects at this level; inf if there is none."""
+        low, high = np.full(self.t.shape, -30.0), np.full(self.t.shape, 30.0)  # logs of t
+
+        def rejects(log_t: Floats) -> Bools:
+            return log_sum(self._by_scale(np.exp(log_t))) >= -math.log(level)
+
+        bounded = self.ready & rejects(high)
+        for _ in range(55):
+            middle = (low + high) / 2
+            above = rejects(middle)
+            low, high = np.where(above, low, middle), np.where(above, middle, high)
+        return np.where(bounded, np.exp(high), np.inf)

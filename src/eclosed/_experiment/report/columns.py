@@ -1,0 +1,73 @@
+"""An experiment's counts, estimates, intervals and decisions, as the columns of its table."""
+
+from typing import Any
+
+import numpy as np
+
+from ..._util.types import Floats
+from ...processes._planned import PLANNED_SHARE
+from ..study import Study
+from .power import conditional_power
+
+
+def columns_of(study: Study) -> dict[str, Any]:
+    """Arrays in the order of the design's names."""
+    columns = _counts(study) | _estimates(study) | {"log_evalues": study.ledger.log_evalues}
+    for name in ("log_adjusted", "adjusted", "rejected", "rejected_at"):
+        columns[name] = getattr(study.monitor, name)[study.in_graph]
+    if (planned_units := study.ledger.planned_units) is not None:
+        columns["conditional_power"] = conditional_power(study, planned_units)
+    return {name: column.ravel() for name, column in columns.items()}
+
+
+def _against(study: Study, by_cell: Floats, signed: bool = False) -> tuple[Floats, Floats]:
+    """The treated cell's figure, and the sum over what it is compared with: the control, or in a
+    factorial design the cells from which the lower terms alone would predict it."""
+    figures, signs = by_cell[study.design.members], study.design.signs[:, 1:, None]
+    others = np.where(signs == 0, 0, figures[:, 1:] * (-signs if signed else 1))
+    return figures[:, 0], others.sum(axis=1)
+
+
+def _counts(study: Study) -> dict[str, Any]:
+    count = study.state.moments.count
+    found = (*_against(study, count), *_against(study, study.state.units[:, None] - count))
+    names = "count", "control_count", "missing", "control_missing"
+    return {name: column.astype(np.int64) for name, column in zip(names, found, strict=True)}
+
+
+def _estimates(study: Study) -> dict[str, Any]:
+    estimates = study.mixture.estimates
+    mean, control_mean = _against(study, study.state.moments.mean(), signed=True)
+    half_width = _critical_t(study) * study.mixture.error
+    return {
+        "mean": mean,
+        "control_mean": control_mean,
+        "difference": np.where(estimates.weight > 0, estimates.difference, np.nan),
+        "low": estimates.difference - half_width,
+        "high": estimates.difference + half_width,
+    }
+
+
+def _critical_t(study: Study) -> Floats:
+    """How many standard errors an interval reaches to each side, to hold at every look.
+
+    A plan gives most of the level to O'Brien and Fleming's boundary, which ends where it does.
+    """
+    from scipy.special import ndtr, ndtri, stdtrit
+
+    mixture, planned_units = study.mixture, study.ledger.planned_units
+    level = study.monitor.alpha / len(study.design.names)
+    if planned_units is None:
+        return mixture.critical_t(level)
+    critical = mixture.critical_t((1 - PLANNED_SHARE) * level)
+    if not study.ledger.within_plan:
+        return critical
+    weight, freedom = (
+        np.maximum(x, 1) for x in (mixture.estimates.weight, mixture.estimates.freedom)
+    )
+    later = study.state.later_weight(study.design, planned_units)
+    z = -ndtri(PLANNED_SHARE * level / 4) * np.sqrt(1 + later / weight)
+    boundary = np.where(
+        mixture.ready & (z < 20), -stdtrit(freedom, ndtr(-np.minimum(z, 20))), np.inf
+    )
+    return np.minimum(critical, boundary)

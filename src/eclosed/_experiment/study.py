@@ -1,0 +1,136 @@
+"""An experiment at one moment, and the steps that lead to the next. Nothing changes in place."""
+
+import copy
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
+from typing import Any
+
+import numpy as np
+
+from .._monitor import Monitor, log_targets
+from .._util.input_warning import warn_about_input
+from .._util.types import Floats, Integers
+from .checks import check_open_cells, mismatch_sentence, warn_if_units_share_an_id
+from .design import Design
+from .evidence.exact import Bets, Gains, slices_for
+from .evidence.ledger import Ledger, mixture_of
+from .evidence.mixture import Mixture
+from .evidence.plan import Aim
+from .evidence.state import State
+from .scores.passes import passes_over
+from .scores.rows import RowReader, Totals
+from .scores.summaries import read_summary
+from .settings import Settings
+
+
+@dataclass(frozen=True)
+class Study:
+    design: Design
+    settings: Settings
+    state: State
+    ledger: Ledger
+    monitor: Monitor
+    in_graph: Integers  # where each hypothesis stands in the monitor's graph
+
+    @classmethod
+    def of(
+        cls, design: Design, settings: Settings, state: State, ledger: Ledger, monitor: Monitor
+    ) -> "Study":
+        position = {name: j for j, name in enumerate(monitor.graph.names)}
+        in_graph = np.array([position[name] for name in design.names])
+        return cls(design, settings, state, ledger, monitor, in_graph)
+
+    @classmethod
+    def begin(
+        cls,
+        design: Design,
+        settings: Settings,
+        shares: Floats,
+        monitor: Monitor,
+        planned_units: int | None,
+    ) -> "Study":
+        study = cls.of(
+            design, settings, State.initial(design, shares), Ledger.initial(design), monitor
+        )
+        return study.aimed(planned_units)[0]
+
+    @cached_property
+    def mixture(self) -> Mixture:
+        return mixture_of(self.state, self.design, self.settings)
+
+    def log_targets(self, log_evalues: Floats) -> Floats:
+        """What each e-process must reach, given where they all stand; by comparison and metric."""
+        monitor, logs = self.monitor, self._in_graph_order(log_evalues)
+        targets = log_targets(monitor.graph, logs, 1 / monitor.threshold, monitor.guarantee)
+        return targets[self.in_graph].reshape(self.design.shape)
+
+    def _in_graph_order(self, values: Floats) -> Floats:
+        ordered = np.empty(len(self.in_graph))
+        ordered[self.in_graph] = values.ravel()
+        return ordered
+
+    def aimed(self, planned_units: int | None) -> tuple["Study", Aim | None]:
+        """Made ready for an update under this plan, or under the present one if it is None."""
+        ledger = self.ledger
+        if (planned := planned_units or ledger.planned_units) is None:
+            return self, None
+        targets = self.log_targets(ledger.log_evalues)
+        aim = Aim.of(float(self.state.units.sum()), ledger.planned_units, planned, targets)
+        return replace(self, ledger=ledger.aimed(aim, self.state, self.design, self.settings)), aim
+
+    def with_rows(
+        self,
+        rows: Any,
+        reader: RowReader,
+        shares: Floats | None,
+        planned_units: int | None,
+        look: Any,
+        progress: bool,
+    ) -> "Study":
+        study, aim = self.aimed(planned_units)
+        design, settings, ledger = self.design, self.settings, study.ledger
+        before = self.state if shares is None else self.state.with_shares(shares, design)
+        exact = settings.method == "exact"
+        toward = aim if exact and aim is not None and aim.is_open else None
+        if toward and reader.unit is not None and reader.count is None:
+            reader = replace(reader, by_hash=True)
+        with passes_over(rows, reader, 1 + exact, progress) as each_partition:
+            partitions = each_partition(lambda part: part.totals)
+            batch = reduce(Totals.merged, partitions)
+            check_open_cells(design, before.shares, batch.units, "rows")
+            warn_if_units_share_an_id(reader.unit, reader.count, batch.largest_count)
+            state = before.with_rows(batch)
+            if exact:
+                bets = Bets.on(batch, before, design, settings)
+                if toward:
+                    sizes = before.units.sum(), batch.units.sum()
+                    slices = slices_for(toward, *sizes) if reader.by_hash else 1
+                    bets = bets.toward(toward, ledger.exact.purse, state, design, slices)
+                results = each_partition(lambda part: (part.totals.units, bets.gains(part)))
+                _check_unchanged(partitions, [units for units, _ in results])
+                gains = reduce(Gains.plus, (gains for _, gains in results))
+                ledger = ledger.after_bets(bets, gains, aim, state, design, settings)
+        return self._decided(state, ledger, aim, look)
+
+    def with_summary(self, table: Any, arm: str, planned_units: int | None, look: Any) -> "Study":
+        study, aim = self.aimed(planned_units)
+        state = self.state.with_summary(*read_summary(table, self.design, arm, self.state.moments))
+        check_open_cells(self.design, state.shares, state.units, "table")
+        return self._decided(state, study.ledger, aim, look)
+
+    def _decided(self, state: State, ledger: Ledger, aim: Aim | None, look: Any) -> "Study":
+        """Shows the monitor the new evidence, unless the shares are in doubt."""
+        ledger = ledger.closed(aim, state, self.design, self.settings)
+        monitor = copy.copy(self.monitor)
+        if state.contradicts_shares():
+            warn_about_input(mismatch_sentence(self.design, state))
+            monitor.update({}, look=look)
+        else:
+            monitor.update(self._in_graph_order(ledger.log_evalues), log=True, look=look)
+        return Study(self.design, self.settings, state, ledger, monitor, self.in_graph)
+
+
+def _check_unchanged(first_pass: list[Totals], units: list[Floats]) -> None:
+    for totals, again in zip(first_pass, units, strict=True):
+        if totals.units is not again and not np.array_equal(totals.units, again):
+            raise ValueError("rows changed between its two passes; persist the table first")
