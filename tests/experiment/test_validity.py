@@ -4,19 +4,43 @@ import numpy as np
 import pytest
 
 import eclosed as ec
-from scenarios import SCENARIOS, error_rate, stopping_ratios
+from scenarios import SCENARIOS, error_rate
+from stopping import stopping_ratios
 
 pytestmark = pytest.mark.slow
 
 
 @pytest.mark.parametrize("scenario", SCENARIOS)
-def test_the_exact_method_holds_the_error_rate(scenario):
-    assert error_rate(scenario, "exact", 160) <= 0.05
+@pytest.mark.parametrize("method", ["exact", "normal"])
+def test_the_error_rate(scenario, method):
+    rate, _ = error_rate(scenario, method, False, 160, calls=80)
+    assert rate <= 0.05
 
 
-@pytest.mark.parametrize("scenario", SCENARIOS[:4])
-def test_the_normal_method_nearly_does(scenario):
-    assert error_rate(scenario, "normal", 80) <= 0.075
+@pytest.mark.parametrize("scenario", SCENARIOS)
+@pytest.mark.parametrize(("method", "limit"), [("exact", 0.05), ("normal", 0.06)])
+def test_the_error_rate_of_a_plan(scenario, method, limit):
+    """A plan spends nearly all of alpha, so a short simulation must allow for its own noise."""
+    rate, standard_error = error_rate(scenario, method, True, 500, calls=80)
+    assert rate <= limit + 2 * standard_error
+
+
+@pytest.mark.parametrize(("method", "unit"), [("exact", "id"), ("exact", None), ("normal", None)])
+def test_a_plan_has_the_power_that_it_promised(method, unit, rng):
+    options, found = {"control": 0, "method": method}, []
+    past, past_test = (
+        {"y": rng.standard_normal(100_000)},
+        ec.Experiment([0, 1], "y", effect=0.2, **options),
+    )
+    units = past_test.power_table(past)["units_needed"].iloc[0]
+    for _ in range(300):
+        test = ec.Experiment([0, 1], "y", planned_units=units, **options)
+        for ids in np.array_split(np.arange(units), 7):
+            arm = rng.integers(2, size=len(ids))
+            test.update({"arm": arm, "y": rng.normal(0.2 * arm), "id": ids}, unit=unit)
+        found.append(test.rejected[0])
+    assert units < 1.15 * 785  # the fixed-sample test's
+    assert np.mean(found) > (0.68 if (method, unit) == ("exact", None) else 0.75)
 
 
 def test_a_ramp_defeats_a_mixture_with_estimated_variances(rng):

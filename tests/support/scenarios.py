@@ -1,132 +1,192 @@
 """Simulated experiments in which a wrong method would reject a true null.
 
-The tests run a few hundred of each. Run this file for the tables in docs/experiments.md.
+The tests run a few hundred of each. Run this file for the error rates in docs/evidence.md.
+
+Most scenarios test twenty metrics at once, on Bonferroni's graph at alpha = 1. Each metric is then
+tested at 0.05 on its own, and counts as one run.
 """
 
-import math
+import sys
 import warnings
+from functools import partial
 
 import numpy as np
 
 import eclosed as ec
 
 LOOKS = 20
+RUNS = [str(run) for run in range(20)]
 
 
 def assigned(rng, shares, size):
     return rng.choice(len(shares), size, p=shares)
 
 
-def two_arms(method, shares=(0.5, 0.5), **options):
-    return ec.Experiment(dict(enumerate(shares)), ["y"], control=0, method=method, **options)
+class Runs:
+    """Twenty experiments that share their assignments."""
+
+    def __init__(self, method, planned, units, shares=(0.5, 0.5), metrics=RUNS, **options):
+        arms, self.units = dict(enumerate(shares)), 0
+        names = [f"{arm}/{run}" for arm in range(1, len(shares)) for run in RUNS]
+        options |= {"method": method, "planned_units": units if planned else None}
+        graph = ec.Graph.bonferroni(names)
+        self.test = ec.Experiment(arms, metrics, graph, control=0, alpha=1, **options)
+
+    def update(self, arm, values, ids=None, columns=None, **options):
+        if ids is None:
+            ids = self.units + np.arange(len(arm))
+        self.units += len(arm)
+        rows = {"arm": arm, "id": ids, **dict(zip(RUNS, values, strict=True)), **(columns or {})}
+        self.test.update(rows, unit="id", **options)
+
+    def rejected(self):
+        return self.test.rejected.reshape(-1, len(RUNS)).any(axis=0)
 
 
-def rare_events(rng, method):
-    test = two_arms(method, (0.9, 0.1))
+def steady(rng, method, planned, draw, size=500, shares=(0.5, 0.5), plan=1, **options):
+    runs = Runs(method, planned, int(plan * LOOKS * size), shares, **options)
     for _ in range(LOOKS):
-        test.update({"arm": assigned(rng, (0.9, 0.1), 500), "y": rng.random(500) < 0.01})
-    return test.rejected.any()
+        arm = assigned(rng, shares, size)
+        runs.update(arm, draw(rng, (len(RUNS), size), arm))
+    return runs.rejected()
 
 
-def heavy_tails(rng, method):
-    test = two_arms(method, (0.9, 0.1))
-    for _ in range(LOOKS):
-        test.update({"arm": assigned(rng, (0.9, 0.1), 500), "y": rng.pareto(1.1, 500)})
-    return test.rejected.any()
+def gaussian(rng, shape, arm):
+    return rng.standard_normal(shape)
 
 
-def drift_with_a_ramp(rng, method):
-    test = two_arms(method)
+def events(rate):
+    return lambda rng, shape, arm: rng.random(shape) < rate
+
+
+def revenue(rng, shape, arm):
+    return (rng.random(shape) < 0.05) * rng.lognormal(3, 1, shape)
+
+
+def pareto(rng, shape, arm):
+    return rng.pareto(1.1, shape)
+
+
+def drift_with_a_ramp(rng, method, planned):
+    runs = Runs(method, planned, LOOKS * 500)
     for look in range(LOOKS):
         share = (0.05, 0.1, 0.25, 0.5)[4 * look // LOOKS]
         shares = (1 - share, share)
-        rows = {"arm": assigned(rng, shares, 500), "y": rng.normal(look / 10, 1, 500)}
-        test.update(rows, shares=shares)
-    return test.rejected.any()
+        values = rng.normal(look / 10, 1, (len(RUNS), 500))
+        runs.update(assigned(rng, shares, 500), values, shares=shares)
+    return runs.rejected()
 
 
-def bandit(rng, method):
+def growing_variance(rng, method, planned):
+    runs = Runs(method, planned, LOOKS * 200)
+    for look in range(LOOKS):
+        runs.update(rng.integers(2, size=200), rng.normal(0, 1.12**look, (len(RUNS), 200)))
+    return runs.rejected()
+
+
+def sorted_tables(rng, method, planned):
+    """By arm and by value in turn, with ids that spell out the arm and follow that order."""
+    runs = Runs(method, planned, LOOKS * 200)
+    for look in range(LOOKS):
+        arm, values = rng.integers(2, size=200), rng.exponential(size=(len(RUNS), 200))
+        order = np.argsort(values[0] if look % 2 else arm)
+        ids = [f"{('old', 'new')[side]}-{look}-{row}" for row, side in enumerate(arm[order])]
+        runs.update(arm[order], values[:, order], ids)
+    return runs.rejected()
+
+
+def blocks(rng, method, planned, size):
+    """Exactly half of each block is treated, so the assignments are not independent."""
+    runs = Runs(method, planned, LOOKS * 200)
+    for _ in range(LOOKS):
+        arm = rng.permuted(np.tile(np.arange(size) % 2, (200 // size, 1)), axis=1).ravel()
+        runs.update(arm, rng.standard_normal((len(RUNS), 200)))
+    return runs.rejected()
+
+
+def bandit(rng, method, planned):
     """Each batch favours the arm that has been luckiest, while the metric drifts."""
-    test = ec.Experiment(range(3), ["y"], control=0, method=method)
+    plan = LOOKS * 300 if planned else None
+    test = ec.Experiment(range(3), ["y"], control=0, method=method, planned_units=plan)
     sums, counts = np.zeros(3), np.ones(3)
     for look in range(LOOKS):
         shares = np.where(np.arange(3) == np.argmax(sums / counts), 0.8, 0.1)
         arm, y = assigned(rng, shares, 300), rng.exponential(1 + look / 10, 300)
-        test.update({"arm": arm, "y": y}, shares=shares)
+        test.update(
+            {"arm": arm, "y": y, "id": 300 * look + np.arange(300)}, shares=shares, unit="id"
+        )
         sums, counts = sums + np.bincount(arm, y, 3), counts + np.bincount(arm, minlength=3)
-    return test.rejected.any()
+    return [test.rejected.any()]
 
 
-def correlated_metrics(rng, method):
+def correlated_metrics(rng, method, planned):
     """The arm raises the first metric, which then gives away each unit's assignment."""
-    test = ec.Experiment([0, 1], ["affected", "twin", "echo"], control=0, method=method)
-    for _ in range(LOOKS):
-        arm, (common, *noise) = rng.integers(2, size=200), rng.standard_normal((3, 200))
+    metrics, plan = ["affected", "twin", "echo"], 2000 if planned else None
+    test = ec.Experiment([0, 1], metrics, control=0, method=method, planned_units=plan)
+    for look in range(5):
+        arm, (common, *noise) = rng.integers(2, size=400), rng.standard_normal((3, 400))
         rows = {"affected": common + arm, "twin": common + noise[0] / 9, "echo": common + noise[1]}
-        test.update({"arm": arm, **rows})
+        test.update({"arm": arm, "id": 400 * look + np.arange(400), **rows}, unit="id")
     assert test.rejected[0]
-    return test.rejected[1:].any()
+    return [test.rejected[1:].any()]
 
 
-def paired_assignment(rng, method):
-    """Exactly one of each pair is treated, so the assignments are not independent."""
-    test = two_arms(method)
-    for _ in range(LOOKS):
-        first, y = rng.integers(2, size=100), rng.standard_normal((2, 100))
-        test.update({"arm": np.append(first, 1 - first), "y": y.ravel()})
-    return test.rejected.any()
+def a_plan_that_follows_the_results(rng, method, planned):
+    """It is cut short when the evidence is promising, and extended when it is not."""
+    test = ec.Experiment([0, 1], ["y"], control=0, method=method)
+    for look in range(10):
+        plan = 300 * (look + (1 if test.log_evalues[0] > 0.5 else 3)) if planned else None
+        rows = {"arm": rng.integers(2, size=300), "y": rng.standard_normal(300)}
+        test.update(rows | {"id": 300 * look + np.arange(300)}, unit="id", planned_units=plan)
+    return [test.rejected.any()]
 
 
-SCENARIOS = [
-    rare_events,
-    heavy_tails,
-    drift_with_a_ramp,
-    bandit,
-    correlated_metrics,
-    paired_assignment,
-]
+UNEVEN = (0.9, 0.1)
+SCENARIOS = {
+    "Gaussian values": partial(steady, draw=gaussian, size=100),
+    "Gaussian values, with 100 units in all": partial(steady, draw=gaussian, size=5),
+    "A 1% conversion rate, with a 90/10 split": partial(steady, draw=events(0.01), shares=UNEVEN),
+    "The same, for a rise alone": partial(
+        steady, draw=events(0.01), shares=UNEVEN, alternative="greater"
+    ),
+    "The same, for a fall alone": partial(
+        steady, draw=events(0.01), shares=UNEVEN, alternative="less"
+    ),
+    "Ten events in all": partial(steady, draw=events(0.005), size=100),
+    "Skewed revenue, with a 90/10 split": partial(steady, draw=revenue, shares=UNEVEN),
+    "Pareto tails of index 1.1, with a 90/10 split": partial(steady, draw=pareto, shares=UNEVEN),
+    "A drifting metric, with a ramp from 5% to 50%": drift_with_a_ramp,
+    "A spread that grows ninefold": growing_variance,
+    "Sorted tables, and ids that spell out the arm": sorted_tables,
+    "Paired assignment": partial(blocks, size=2),
+    "Blocks of 20": partial(blocks, size=20),
+    "A plan that is ten times too small": partial(steady, draw=gaussian, size=200, plan=0.1),
+    "A plan that is ten times too large": partial(steady, draw=gaussian, size=100, plan=10),
+    "A three-armed bandit, with a drifting metric": bandit,
+    "Correlated metrics, of which one is affected": correlated_metrics,
+    "A plan that follows the results": a_plan_that_follows_the_results,
+}
 
 
-def error_rate(scenario, method, runs):
-    rng = np.random.default_rng(SCENARIOS.index(scenario))
+def error_rate(scenario, method, planned, runs, calls=None):
+    """Over this many runs, or over fewer if they would take more `calls` of the scenario."""
+    rng, rejected, made = np.random.default_rng(list(scenario.encode())), [], 0
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Sample ratio mismatch")  # one run in a thousand
-        return np.mean([scenario(rng, method) for _ in range(runs)])
-
-
-def stopping_ratios(shift, runs, batches=40):
-    """The exact method's median stopping time on a Gaussian shift, without and with `effect`, over
-    that of a normal mixture which knows the variance and is scaled to the true shift.
-
-    The runs are the metrics of one experiment, in groups that share their assignments.
-    """
-    rng, size = np.random.default_rng(0), math.ceil(80 / shift**2 / batches)
-    times, metrics = [], [str(run) for run in range(100)]
-    for _ in range(runs // len(metrics)):
-        tests = [ec.Experiment([0, 1], metrics, control=0, effect=e) for e in (None, shift)]
-        sums, counts, logs = np.zeros((2, len(metrics))), np.zeros((2, 1)), []
-        for _ in range(batches):
-            arm = rng.integers(2, size=size)
-            y = rng.standard_normal((len(metrics), size)) + shift * arm
-            for test in tests:
-                test.update({"arm": arm, **dict(zip(metrics, y, strict=True))})
-            sums += [y @ (1 - arm), y @ arm]
-            counts += np.bincount(arm, minlength=2)[:, None]
-            means, variance = sums / np.maximum(counts, 1), (1 / np.maximum(counts, 1e-9)).sum()
-            ideal = ec.processes.gaussian_mixture(means[1] - means[0], variance, scale=shift)
-            logs.append([ideal, *(test.log_evalues for test in tests)])
-        times.append((np.maximum.accumulate(logs) < math.log(20)).sum(axis=0) + 1)
-    # The median of whole looks, interpolated within the look in which it falls.
-    medians = [
-        np.interp(0.5, (each[:, None] <= np.arange(batches)).mean(axis=0), np.arange(batches))
-        for each in np.hstack(times)
-    ]
-    return medians[1] / medians[0], medians[2] / medians[0]
+        warnings.simplefilter("ignore", ec.InputWarning)  # the guards, which some data sets off
+        while len(rejected) < runs and made != calls:
+            rejected.extend(SCENARIOS[scenario](rng, method, planned))
+            made += 1
+    return np.mean(rejected), np.sqrt(0.05 * 0.95 / len(rejected))
 
 
 if __name__ == "__main__":
+    runs = int(sys.argv[1]) if len(sys.argv) > 1 else 20_000
+    print("| Scenario with a true null | Exact | Normal | Exact, planned | Normal, planned |")
     for scenario in SCENARIOS:
-        rates = (f"{error_rate(scenario, method, 1000):.3f}" for method in ("exact", "normal"))
-        print(f"| {scenario.__name__.replace('_', ' ')} |", " | ".join(rates), "|", flush=True)
-    for shift in (0.5, 0.2, 0.05, 0.02):
-        print("| {} | {:.2f} | {:.2f} |".format(shift, *stopping_ratios(shift, 1000)), flush=True)
+        if all(word in scenario for word in sys.argv[2:]):
+            rates = [
+                error_rate(scenario, method, planned, runs if planned else runs // 10, runs // 4)[0]
+                for planned in (False, True)
+                for method in ("exact", "normal")
+            ]
+            print(f"| {scenario} |", " | ".join(f"{rate:.3f}" for rate in rates), "|", flush=True)
