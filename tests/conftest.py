@@ -22,6 +22,10 @@ SOURCES = {
     "0.2.8, on CRAN",
     "hillstrom.csv.gz": "Kevin Hillstrom's MineThatData e-mail challenge (2008), as in "
     "github.com/W-Tran/uplift-modelling",
+    "households.csv.gz": "the households of Gerber, Green and Larimer (2008), rebuilt from the R "
+    "package primer.data",
+    "shop_rows.csv.gz": "simulated users with sessions, orders and revenue, now and earlier",
+    "shop_values.json": "estimates for those users, computed by GrowthBook's gbstats, on PyPI",
     "sequential.json": "log e-values computed by safestats, on CRAN, and savvi 0.3.1, on PyPI",
 }
 

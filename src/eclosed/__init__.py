@@ -2,7 +2,7 @@
 
 from . import _compat, _config, _core, processes
 from ._config import get_cmake_dir, get_include, show_config
-from ._experiment import Experiment
+from ._experiment import Experiment, Metric
 from ._graph import Graph
 from ._monitor import Monitor, pareto_bound, pareto_level
 from ._procedures import (
@@ -23,6 +23,7 @@ __all__ = [
     "Explanation",
     "Graph",
     "InputWarning",
+    "Metric",
     "Monitor",
     "Result",
     "Simulation",

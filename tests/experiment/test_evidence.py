@@ -24,6 +24,8 @@ def two_arms(p=0.5, **options):
 @pytest.mark.parametrize("options", [{}, {"effect": 2}, {"alternative": "less"}])
 def test_the_exact_evalue_has_mean_one_over_every_assignment(p, options):
     batches, mean = [[3.0, np.nan, 0, 40], [1.0, 2], [-7.0]], 0
+    if "alternative" in options:  # on other values, one side also waits for the normal method
+        batches = [np.sign(batch) ** 2 for batch in batches]
     for arms in product([0, 1], repeat=7):
         test = two_arms(p, **options)
         for y, arm in zip(batches, np.split(arms, [4, 6]), strict=True):

@@ -103,3 +103,15 @@ def test_pictures(new, rows):
     nasty.plot().figure.canvas.draw()
     assert "<script>" not in nasty._repr_html_()
     plt.close("all")
+
+
+def test_the_format_2_sample_still_opens(root):
+    test = ec.Experiment.load(root / "tests/samples/experiment-2.json")
+    frame = test.to_frame()
+    assert (test.planned_units, test.looks) == (4000, 2)
+    assert frame["finding"].to_dict() == {
+        "new/y": "higher",
+        "new/y per n": "higher",
+        "new/z": "within margin",
+    }
+    assert frame["lift"].round(3).tolist() == [0.1, 0.093, -0.001]

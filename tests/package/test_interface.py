@@ -55,6 +55,8 @@ Graph.to_dot(self)
 Graph.to_networkx(self)
 Graph.transitions
 Graph.weights
+Metric(column, *, name=None, per=None, covariates=(), cap=None, margin=None, effect=None, \
+alternative=None)
 Monitor(graph, *, alpha=0.05, guarantee='always-valid', adjuster='mixture')
 Monitor.adjusted
 Monitor.alpha

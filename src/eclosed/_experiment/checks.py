@@ -4,14 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from .._display.text import number_text
 from .._graph import Graph
 from .._monitor import Monitor
 from .._util.input_warning import warn_about_input
 from .._util.messages import listing, show, suggestion
 from .._util.types import Floats
 from .design import Design
-from .evidence.state import State
 
 
 def monitor_for(design: Design, graph: Any, alpha: Any, guarantee: Any) -> Monitor:
@@ -56,24 +54,3 @@ def warn_if_units_share_an_id(unit: str | None, count: str | None, largest_count
             "units. If they were not randomised one by one, as a user's sessions are not, the "
             "error rate is lost, so leave out count=; if they were, leave out unit="
         )
-
-
-def mismatch_sentence(design: Design, state: State) -> str:
-    found = state.period_units / max(state.period_units.sum(), 1)
-    worst = np.argsort(-np.abs(found - state.shares), kind="stable")[:2]
-    examples = " and ".join(
-        f"{listing([design.cells[cell]])} has {found[cell]:.2%} of the units where "
-        f"{state.shares[cell]:.2%} was stated"
-        for cell in worst
-    )
-    advice = "check the assignment, the logging and the shares"
-    if state.source == "summaries" and np.array_equal(state.units, state.moments.count.max(axis=1)):
-        advice += (
-            ". The counts may be of recorded values alone; if so, give the number randomised in "
-            'a column "units"'
-        )
-    return (
-        f"Sample ratio mismatch: the e-value against the stated shares is "
-        f"{number_text(state.log_sample_ratio(), log=True)}. Under the current shares, {examples}. "
-        f"Nothing new is rejected while this lasts; {advice}"
-    )

@@ -14,11 +14,12 @@ import numpy as np
 
 from .._data.columns import Column, code_labels, refuse_where
 from .._data.matching import unpack_vector
-from .._data.names import Names, as_sequence, label_name
+from .._data.names import Names, label_name
 from .._graph import Graph
 from .._util.messages import listing, show, suggestion
 from .._util.optional import is_a
 from .._util.types import Floats, Integers
+from .metric import Metric, as_metrics, outcomes_of
 
 MAX_FACTORS = 10
 _LEAST_SHARE = 1e-12
@@ -28,7 +29,7 @@ _LEAST_SHARE = 1e-12
 class Design:
     """Either `arms` and `control` are set, or else `factors`."""
 
-    metrics: tuple[str, ...]
+    definitions: tuple[Metric, ...]
     comparisons: tuple[str, ...]  # the arms other than the control, or the factorial terms
     arms: tuple[str, ...] = ()
     control: str | None = None
@@ -41,7 +42,7 @@ class Design:
             raise ValueError(f"arms is {show(arms)}; an experiment needs a control and another arm")
         name = labels[_position(control, labels, "control")]
         others = tuple(arm for arm in labels if arm != name)
-        return cls(_metric_names(metrics, "metrics"), others, labels.all, name)
+        return cls(as_metrics(metrics, "metrics"), others, labels.all, name)
 
     @classmethod
     def of_factors(cls, factors: Any, metric: Any, graph: Any) -> "Design":
@@ -56,12 +57,27 @@ class Design:
             if len(pair := Names.of(levels, where)) != 2:
                 raise ValueError(f"{where} is {show(levels)}; it must be two levels, (low, high)")
             described.append((label_name(column), pair[0], pair[1]))
-        if len(metrics := _metric_names(metric, "metric")) > 1:
+        if len(metrics := as_metrics(metric, "metric")) > 1:
             raise ValueError(f"metric is {show(metric)}; a factorial experiment has one")
+        if metrics[0].margin is not None:
+            raise ValueError(
+                f"metric is {show(metric)}, but a factorial design's terms cannot have a margin"
+            )
         terms = Graph.factorial([column for column, _, _ in described]).names
         if isinstance(graph, Graph):  # it may leave out terms, such as the highest interactions
             terms = tuple(term for term in terms if term in graph.names) or terms
         return cls(metrics, terms, factors=tuple(described))
+
+    @cached_property
+    def metrics(self) -> tuple[str, ...]:
+        """Their names."""
+        return tuple(metric.name for metric in self.definitions)
+
+    @cached_property
+    def metric_columns(self) -> list[str]:
+        return [
+            name for each in self.definitions for name in (*outcomes_of(each), *each.covariates)
+        ]
 
     @cached_property
     def cells(self) -> tuple[str, ...]:
@@ -177,16 +193,6 @@ class Design:
 
 def _has_shares(arms: Any) -> bool:
     return isinstance(arms, Mapping) or (is_a(arms, "pandas", "Series") and arms.dtype.kind == "f")
-
-
-def _metric_names(metrics: Any, argument: str) -> tuple[str, ...]:
-    single = isinstance(metrics, str) or not np.iterable(metrics)
-    if metrics is None or isinstance(metrics, Mapping):
-        raise TypeError(f"{argument} is {show(metrics)}; it must be a list of column names")
-    names = Names.of([metrics] if single else as_sequence(metrics, argument, "columns"), argument)
-    if len(names) == 0:
-        raise ValueError(f"{argument} is empty; name at least one column")
-    return names.all
 
 
 def _position(label: Any, known: Names, argument: str) -> int:

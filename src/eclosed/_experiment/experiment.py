@@ -21,6 +21,7 @@ from . import file
 from .checks import monitor_for
 from .design import Design
 from .evidence.plan import as_planned_units
+from .metric import Amount
 from .report.columns import columns_of
 from .report.power import power_columns
 from .report.table import table
@@ -45,8 +46,9 @@ class Experiment(Tabular, Resumable):
     arms : mapping or sequence
         Each arm's chance of being assigned, scaled to sum to 1. A list means equal chances. Labels
         are matched as strings.
-    metrics : sequence of str
-        The columns to test.
+    metrics : sequence of str or Metric
+        The columns whose means to test. A :class:`Metric` makes a ratio or a guardrail, or adds
+        covariates or a cap.
     graph : Graph, optional
         Priorities among the hypotheses, by those names. The default is e-Holm.
     control : label
@@ -54,9 +56,11 @@ class Experiment(Tabular, Resumable):
     alpha : float
         The family-wise error rate, over all hypotheses and all looks.
     alternative : {"two-sided", "greater", "less"}, or a mapping of them by metric
-        The direction in which to look for an arm's difference from the control.
-    effect : float or a mapping of them by metric, optional
-        A difference worth finding, in the metric's own units. A poor choice loses only power.
+        The direction in which to look for an arm's difference from the control. For one side,
+        the exact method also waits until the normal method finds that the mean has moved that way.
+    effect : float, str or a mapping of them by metric, optional
+        A difference worth finding, in the metric's own units or as a percentage of the control's
+        mean, such as ``"2%"``. A poor choice loses only power.
     method : {"exact", "normal"}
         ``"exact"`` tests whether the arm changes the metric's distribution, and is valid for any
         data, given the shares. ``"normal"`` tests the means alone, and is approximate.
@@ -85,7 +89,7 @@ class Experiment(Tabular, Resumable):
         control: Hashable,
         alpha: float = 0.05,
         alternative: Alternative | Mapping[Any, Alternative] = "two-sided",
-        effect: float | Mapping[Any, float] | None = None,
+        effect: Amount | Mapping[Any, Amount] | None = None,
         method: Literal["exact", "normal"] = "exact",
         guarantee: GuaranteeName = "always-valid",
         planned_units: int | None = None,
@@ -93,7 +97,7 @@ class Experiment(Tabular, Resumable):
         design = Design.of_arms(arms, metrics, control)
         self._study = Study.begin(
             design,
-            Settings.of(design.metrics, method, alternative, effect),
+            Settings.of(design.definitions, method, alternative, effect),
             design.initial_shares(arms),
             monitor_for(design, graph, alpha, guarantee),
             as_planned_units(planned_units),
@@ -107,7 +111,7 @@ class Experiment(Tabular, Resumable):
         graph: Graph | None = None,
         *,
         alpha: float = 0.05,
-        effect: float | None = None,
+        effect: Amount | None = None,
         guarantee: GuaranteeName = "always-valid",
         planned_units: int | None = None,
     ) -> Self:
@@ -124,7 +128,7 @@ class Experiment(Tabular, Resumable):
         design = Design.of_factors(factors, metric, graph)
         study = Study.begin(
             design,
-            Settings.of(design.metrics, "normal", "two-sided", effect),
+            Settings.of(design.definitions, "normal", "two-sided", effect),
             design.initial_shares(None),
             monitor_for(design, graph, alpha, guarantee),
             as_planned_units(planned_units),
@@ -198,11 +202,11 @@ class Experiment(Tabular, Resumable):
         """Take one look, at **cumulative** figures. It needs ``method="normal"``.
 
         `table` has a row for each arm and metric, with the columns ``metric``, ``count``, ``mean``
-        and ``variance``. The variance is that of one unit, not of the mean. An optional column,
-        ``units``, says how many were randomised to the arm, whether or not the metric was recorded;
-        the sample-ratio guard needs it if every metric lacks some units. The shares must not have
-        changed since the start, and the experiment cannot also use :meth:`update`, which describes
-        the other parameters.
+        and ``variance``. The variance is that of one unit, not of the mean, and the figures are
+        taken as already capped and adjusted. An optional column, ``units``, says how many were
+        randomised to the arm, whether or not the metric was recorded; the sample-ratio guard needs
+        it if every metric lacks some units. The shares must not have changed since the start, and
+        the experiment cannot also use :meth:`update`, which describes the other parameters.
         """
         if self._study.settings.method != "normal":
             raise ValueError(
@@ -314,7 +318,13 @@ class Experiment(Tabular, Resumable):
 
         ``difference`` compares the arms within each period of constant shares, so after a ramp it
         need not be ``mean - control_mean``. ``low`` and ``high`` are approximate intervals for it,
-        which hold for all hypotheses and looks at once.
+        which hold for all hypotheses and looks at once. ``lift``, ``lift_low`` and ``lift_high``
+        are the same as fractions of the size of the control's mean. Covariates adjust the
+        difference, but not the means.
+
+        ``finding`` is ``"open"`` until the hypothesis is rejected. It is then ``"higher"`` or
+        ``"lower"`` once the means say which, and ``"differs"`` until they do. For a guardrail it
+        is ``"within margin"``.
 
         With a plan, ``conditional_power`` is the chance of rejection by its end, if the true
         difference is `effect` or, without one, the difference that the plan finds four times in

@@ -1,6 +1,6 @@
 """An experiment as plain data, which is what its file and its pickle hold."""
 
-from dataclasses import fields
+from dataclasses import asdict, fields
 from typing import Any
 
 import numpy as np
@@ -9,11 +9,12 @@ from .._monitor import Monitor, monitor_document, restore_monitor
 from .._util.files import check_document
 from .._util.options import as_choice, as_flag
 from .._util.sealed import array_from_text, array_to_text
+from . import format_1
 from .design import Design
 from .evidence.ledger import Ledger
 from .evidence.plan import as_planned_units
 from .evidence.state import State
-from .scores.moments import Moments
+from .metric import Metric
 from .settings import Settings
 from .study import Study
 
@@ -36,7 +37,7 @@ _PLAIN_FIELDS = ("source", "planned_units", "within_plan")  # the other fields h
 
 def encode(study: Study) -> dict[str, Any]:
     design, settings = study.design, study.settings
-    described: dict[str, Any] = {"metrics": design.metrics}
+    described: dict[str, Any] = {"metrics": list(map(_described, design.definitions))}
     if design.factors:
         described["factors"] = design.factors
     else:
@@ -47,7 +48,7 @@ def encode(study: Study) -> dict[str, Any]:
         "design": described,
         "method": settings.method,
         "alternative": settings.alternatives,
-        "effect": settings.effects,
+        "effect": settings.effects.amounts,
         "source": study.state.source,
         "planned_units": study.ledger.planned_units,
         "within_plan": study.ledger.within_plan,
@@ -57,8 +58,15 @@ def encode(study: Study) -> dict[str, Any]:
     }
 
 
+def _described(metric: Metric) -> Any:
+    """A plain metric is its column."""
+    return metric.column if metric == Metric(metric.column) else asdict(metric)
+
+
 def _parts(whole: Any) -> dict[str, Any]:
-    """The arrays, and the groups of arrays, in a dataclass or a named tuple."""
+    """The arrays, and the groups of arrays, in a mapping, a dataclass or a named tuple."""
+    if isinstance(whole, dict):
+        return whole
     names = getattr(whole, "_fields", None) or [field.name for field in fields(whole)]
     return {name: getattr(whole, name) for name in names if name not in _PLAIN_FIELDS}
 
@@ -89,10 +97,12 @@ def decode(document: dict[str, Any]) -> Study:
             dict(zip(design.metrics, document[key], strict=True))
             for key in ("alternative", "effect")
         )
-        settings = Settings.of(design.metrics, document["method"], alternative, effect)
+        settings = Settings.of(design.definitions, document["method"], alternative, effect)
         state, ledger = State.initial(design, design.initial_shares(None)), Ledger.initial(design)
         if is_old:
-            document = _from_format_1(document, state, ledger)
+            document = format_1.as_format_2(
+                document, _to_text(state), _to_text(ledger), state.moments.count.shape
+            )
         if (source := document["source"]) is not None:
             as_choice(source, "source", ("rows", "summaries"))
         state = _from_text(document["state"], state, "state", source=source)
@@ -107,45 +117,33 @@ def decode(document: dict[str, Any]) -> Study:
         raise ValueError(f"the file is damaged: it has no {error}") from None
     if set(design.names) != set(monitor.graph.names) or not _is_possible(design, settings, state):
         raise ValueError("the file is damaged: its parts do not fit each other")
-    return Study.of(design, settings, state, ledger, monitor)
-
-
-def _from_format_1(document: dict[str, Any], state: State, ledger: Ledger) -> dict[str, Any]:
-    """What format 1 did not keep is as in `state` and `ledger`, which are those of a new study."""
-    old, new_state, new_ledger = document["state"], _to_text(state), _to_text(ledger)
-    new_state |= {
-        key: old[key] for key in ("shares", "units", "period_units", "earlier_log_ratio", "seen")
-    }
-    for key in ("moments", "period_moments"):
-        shape, names = state.moments.count.shape, ("count", "origin", "offset", "root_squares")
-        arrays = [array_from_text(old[key][name], np.float64, shape, name) for name in names]
-        new_state[key] = _to_text(Moments(np.stack([*arrays, np.zeros(shape)])))
-    for name in ("weight", "difference", "pooled_error", "welch_error", "freedom", "least_count"):
-        new_state["earlier_estimates"][name] = old["earlier_estimates"][name]
-    new_ledger["log_evalues"] = old["log_evalues"]
-    new_ledger["exact"] |= {key: old[key] for key in ("log_wealth", "started")}
-    return document | {
-        "planned_units": None,
-        "within_plan": False,
-        "state": new_state,
-        "ledger": new_ledger,
-    }
+    study = Study.of(design, settings, state, ledger, monitor)
+    return format_1.completed(study) if is_old else study
 
 
 def _design(described: Any, monitor: Monitor) -> Design:
+    metrics = [Metric(**each) if isinstance(each, dict) else each for each in described["metrics"]]
     if "factors" not in described:
-        return Design.of_arms(described["arms"], described["metrics"], described["control"])
+        return Design.of_arms(described["arms"], metrics, described["control"])
     factors = {column: levels for column, *levels in described["factors"]}
-    return Design.of_factors(factors, described["metrics"], monitor.graph)
+    return Design.of_factors(factors, metrics, monitor.graph)
 
 
 def _is_possible(design: Design, settings: Settings, state: State) -> bool:
     counts = [state.units, state.period_units, state.moments.count, state.period_moments.count]
-    figures = [*state.moments, *state.period_moments, *state.earlier_estimates]
+    joints = [*state.joints.values(), *state.period_joints.values()]
+    counts += [joint.moments.count for joint in joints]
+    figures = [
+        *(joint.moments.stack for joint in joints),
+        *state.moments,
+        *state.period_moments,
+        *state.earlier_estimates,
+    ]
     shares = state.shares[state.shares != 0]
     return bool(
         all(np.all((array >= 0) & (array < 1e30)) for array in counts)
         and all(np.all(np.abs(array) < 1e280) for array in figures)
+        and all(np.all(np.abs(joint.correlations) < 2) for joint in joints)
         and np.all(state.earlier_estimates.weight >= 0)
         and np.all((shares > 1e-13) & (shares <= 1))
         and np.isclose(shares.sum(), 1)

@@ -10,9 +10,10 @@ import numpy as np
 from .._monitor import Monitor, log_targets
 from .._util.input_warning import warn_about_input
 from .._util.types import Floats, Integers
-from .checks import check_open_cells, mismatch_sentence, warn_if_units_share_an_id
+from .checks import check_open_cells, warn_if_units_share_an_id
 from .design import Design
 from .evidence.exact import Bets, Gains, slices_for
+from .evidence.guards import Doubts, outlier_sentences
 from .evidence.ledger import Ledger, mixture_of
 from .evidence.mixture import Mixture
 from .evidence.plan import Aim
@@ -90,7 +91,7 @@ class Study:
         study, aim = self.aimed(planned_units)
         design, settings, ledger = self.design, self.settings, study.ledger
         before = self.state if shares is None else self.state.with_shares(shares, design)
-        exact = settings.method == "exact"
+        exact = bool(settings.is_exact.any())
         toward = aim if exact and aim is not None and aim.is_open else None
         if toward and reader.unit is not None and reader.count is None:
             reader = replace(reader, by_hash=True)
@@ -100,33 +101,45 @@ class Study:
             check_open_cells(design, before.shares, batch.units, "rows")
             warn_if_units_share_an_id(reader.unit, reader.count, batch.largest_count)
             state = before.with_rows(batch)
-            if exact:
-                bets = Bets.on(batch, before, design, settings)
-                if toward:
-                    sizes = before.units.sum(), batch.units.sum()
-                    slices = slices_for(toward, *sizes) if reader.by_hash else 1
-                    bets = bets.toward(toward, ledger.exact.purse, state, design, slices)
-                results = each_partition(lambda part: (part.totals.units, bets.gains(part)))
-                _check_unchanged(partitions, [units for units, _ in results])
-                gains = reduce(Gains.plus, (gains for _, gains in results))
-                ledger = ledger.after_bets(bets, gains, aim, state, design, settings)
-        return self._decided(state, ledger, aim, look)
+            for sentence in outlier_sentences(design, state, batch):
+                warn_about_input(sentence)
+            doubts = Doubts.of(design, state)
+            if not exact:
+                return self._decided(state, ledger, aim, doubts, look)
+            bets = Bets.on(batch, before, design, settings)
+            if toward:
+                sizes = before.units.sum(), batch.units.sum()
+                slices = slices_for(toward, *sizes) if reader.by_hash else 1
+                bets = bets.toward(toward, ledger.exact.purse, state, design, slices)
+            results = each_partition(lambda part: (part.totals.units, bets.gains(part)))
+        _check_unchanged(partitions, [units for units, _ in results])
+        opened = ledger.exact.opened(bets, settings)
+        evidence = opened.after(bets, reduce(Gains.plus, (gains for _, gains in results)), aim)
+        if doubts.sentences:
+            evidence = evidence.without_gains_over(opened, doubts.metrics)
+        return self._decided(state, replace(ledger, exact=evidence), aim, doubts, look)
 
     def with_summary(self, table: Any, arm: str, planned_units: int | None, look: Any) -> "Study":
         study, aim = self.aimed(planned_units)
         state = self.state.with_summary(*read_summary(table, self.design, arm, self.state.moments))
         check_open_cells(self.design, state.shares, state.units, "table")
-        return self._decided(state, study.ledger, aim, look)
+        return self._decided(state, study.ledger, aim, Doubts.of(self.design, state), look)
 
-    def _decided(self, state: State, ledger: Ledger, aim: Aim | None, look: Any) -> "Study":
-        """Shows the monitor the new evidence, unless the shares are in doubt."""
-        ledger = ledger.closed(aim, state, self.design, self.settings)
+    def _decided(
+        self, state: State, ledger: Ledger, aim: Aim | None, doubts: Doubts, look: Any
+    ) -> "Study":
+        """Shows the monitor the new evidence, but for any that is in doubt."""
         monitor = copy.copy(self.monitor)
-        if state.contradicts_shares():
-            warn_about_input(mismatch_sentence(self.design, state))
+        ledger = ledger.closed(
+            aim, state, self.design, self.settings, ~doubts.metrics, monitor.alpha
+        )
+        for sentence in doubts.sentences:
+            warn_about_input(sentence)
+        if doubts.of_shares:
             monitor.update({}, look=look)
         else:
-            monitor.update(self._in_graph_order(ledger.log_evalues), log=True, look=look)
+            shown = doubts.limited(ledger.log_evalues)
+            monitor.update(self._in_graph_order(shown), log=True, look=look)
         return Study(self.design, self.settings, state, ledger, monitor, self.in_graph)
 
 

@@ -9,7 +9,8 @@ import numpy as np
 
 from ..._util.types import Floats
 from ..design import Design
-from ..scores.moments import Moments
+from ..scores.scores import CellScores
+from ..settings import Sizes
 
 
 class Estimates(NamedTuple):
@@ -24,12 +25,15 @@ class Estimates(NamedTuple):
     skew: Floats  # the skewness of the difference
     # The same with no cell's skew cancelling another's. For k rare events it is 1 / sqrt(k).
     lumpiness: Floats
+    baseline: Floats  # the control's mean, with no use of covariates
+    baseline_error: Floats
+    overlap: Floats  # the root of minus its covariance with the difference
 
     @classmethod
-    def of(cls, period: Moments, design: Design) -> "Estimates":
+    def of(cls, scores: CellScores, design: Design) -> "Estimates":
+        period = scores.adjusted
         cells, signs = period.at(design.members), design.signs[..., None]
         compared, count = signs != 0, np.maximum(cells.count, 1)
-        least_count = cells.count.min(axis=1)
         weight, freedom = 1 / (compared / count).sum(axis=1), (compared * (count - 1)).sum(axis=1)
         # The signs sum to 0, so the means can be measured from any one of them.
         difference = (signs * cells.mean_above(period.at(design.members[:, :1]))).sum(axis=1)
@@ -40,17 +44,26 @@ class Estimates(NamedTuple):
         errors = compared * np.where(count > 1, cells.spread(), spread[:, None]) / np.sqrt(count)
         welch_error = np.hypot.reduce(errors, axis=1)
         skews = _cubed_share(errors, welch_error[:, None]) * cells.skew
+        # In a factorial design, the baseline is what the lower terms alone would predict.
+        others, controls = -signs[:, 1:], scores.plain.at(design.members[:, 1:])
+        control_errors = others * controls.spread() / np.sqrt(count[:, 1:])
+        baseline_error = np.abs(np.hypot.reduce(control_errors, axis=1))
         found = cls(
             weight=weight,
             difference=difference,
             pooled_error=spread / np.sqrt(weight),
             welch_error=welch_error,
             freedom=np.maximum(freedom, 1),
-            least_count=least_count,
+            least_count=scores.usable[design.members].min(axis=1),
             skew=(signs * skews).sum(axis=1),
             lumpiness=np.abs(skews).sum(axis=1),
+            baseline=(others * (controls.origin + controls.offset)).sum(axis=1),
+            baseline_error=baseline_error,
+            overlap=np.minimum(np.hypot.reduce(errors[:, 1:], axis=1), baseline_error),
         )
-        return found if least_count.all() else cls(*np.where(least_count > 0, found, 0.0))
+        if cells.count.all():
+            return found
+        return cls(*np.where(cells.count.all(axis=1), found, 0.0))
 
     def error(self) -> Floats:
         """The larger standard error. Welch's fails on rare events, and the pooled one on unequal
@@ -74,7 +87,50 @@ class Estimates(NamedTuple):
             least_count=self.least_count + other.least_count,
             skew=our_cubes * self.skew + their_cubes * other.skew,
             lumpiness=our_cubes * self.lumpiness + their_cubes * other.lumpiness,
+            baseline=ours * self.baseline + theirs * other.baseline,
+            baseline_error=np.hypot(ours * self.baseline_error, theirs * other.baseline_error),
+            overlap=np.hypot(ours * self.overlap, theirs * other.overlap),
         )
+
+    def beyond(self, margins: Sizes, signs: Floats) -> "Estimates":
+        """Of the difference from the worst that each margin allows, where `signs` is better."""
+        multiple = signs * margins.relative * np.sign(self.baseline)  # of the baseline, to add
+        unit = np.maximum(self.error(), self.baseline_error)
+        unit = np.where(unit > 0, unit, 1)
+        added = multiple * (
+            multiple * (self.baseline_error / unit) ** 2 - 2 * (self.overlap / unit) ** 2
+        )
+
+        def widened(error: Floats) -> Floats:
+            return np.where(
+                added == 0, error, unit * np.sqrt(np.maximum((error / unit) ** 2 + added, 0))
+            )
+
+        return self._replace(
+            difference=self.difference + signs * margins.given(self.baseline),
+            pooled_error=widened(self.pooled_error),
+            welch_error=widened(self.welch_error),
+        )
+
+    def lifts(self, critical_t: Floats) -> tuple[Floats, Floats, Floats]:
+        """The difference over the size of the baseline, and the ends of its interval.
+
+        By Fieller's method, the interval holds each lift for which the difference is within
+        `critical_t` standard errors of that multiple of the baseline. Where the baseline cannot
+        be told from 0, it has no ends.
+        """
+        size = np.where(self.baseline != 0, np.abs(self.baseline), np.nan)
+        with np.errstate(all="ignore"):
+            lift = self.difference / size
+            errors = np.array([self.error(), self.baseline_error, self.overlap])
+            own, baseline, shared = (critical_t * errors / size) ** 2
+            shared = shared * np.sign(self.baseline)
+            reach = np.sqrt(
+                np.maximum(shared * (2 * lift + shared) + own + baseline * (lift**2 - own), 0)
+            )
+            low, high = ((lift + shared + side * reach) / (1 - baseline) for side in (-1, 1))
+        bounded = np.isfinite(low) & np.isfinite(high) & (baseline < 1)
+        return lift, np.where(bounded, low, -np.inf), np.where(bounded, high, np.inf)
 
 
 def _cubed_share(part: Floats, whole: Floats) -> Floats:

@@ -1,11 +1,12 @@
 """The exact method: bets on each unit's assignment, whose chance is known.
 
-A bet may use the past and this batch's values of its own metric. It may not use this batch's
-assignments or other metrics. The core's betting.hpp and planned_betting.hpp have the formulas.
+A bet may use the past, and this batch's values in its own metric's columns. It may not use this
+batch's assignments or other metrics. The core's betting.hpp and planned_betting.hpp have the
+formulas.
 """
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -13,7 +14,10 @@ from ..._core import bindings
 from ..._util.types import Bools, Floats, Integers
 from ...processes._planned import log_side_shares
 from ..design import Design
+from ..scores.joint import Joint
+from ..scores.moments import Moments
 from ..scores.rows import HASH_SLICES, Rows, Totals
+from ..scores.scores import PooledScore
 from ..settings import Settings
 from .plan import Aim, Purse
 from .scales import SCALES, STEPS, log_sum, scale_weights
@@ -36,6 +40,15 @@ class Gains(NamedTuple):
 
     def plus(self, other: "Gains") -> "Gains":
         return Gains(*map(np.add, self, other))
+
+
+Mergeable = TypeVar("Mergeable", Moments, Joint)
+
+
+def _pooled(by_cell: Mergeable, design: Design) -> Mergeable:
+    """Merging an arm with the control forgets which of the two each row was assigned to."""
+    arms, controls = design.members.T
+    return by_cell.at(arms).merged(by_cell.at(controls))
 
 
 class PlannedStakes(NamedTuple):
@@ -61,28 +74,32 @@ class Bets:
     terms: Floats  # the centre as an origin and an offset, the spread, and the chances of the two
     stakes: Floats
     units: Floats
+    scores: dict[int, tuple[str, PooledScore]]  # of each metric with several columns, and its name
     plan: PlannedStakes | None = None
 
     @classmethod
     def on(cls, batch: Totals, state: State, design: Design, settings: Settings) -> "Bets":
         """`state` is from before the batch."""
-        arms, controls = design.members.T
-        # Merging an arm with the control forgets which of the two each row was assigned to.
-        now, past = (
-            each.at(arms).merged(each.at(controls)) for each in (batch.moments, state.moments)
-        )
+        now, past = (_pooled(each.moments, design) for each in (batch, state))
+        levels, scores = now.merged(past).mean(), {}
+        for m, metric in enumerate(design.definitions if batch.joints else ()):
+            if metric.name in batch.joints and settings.is_exact[m]:
+                joints = [_pooled(each.joints[metric.name], design) for each in (batch, state)]
+                score = PooledScore.of(Joint.merged(*joints), metric)
+                levels[:, m], scores[m] = score.level, (metric.name, score)
+                for moments, joint in zip((now, past), joints, strict=True):
+                    moments.stack[..., m] = joint.combined(score.coefficients, score.origins).stack
         spread = now.merged(past).spread()
         pull = (past.count > 0) * (_SHRINKAGE / (_SHRINKAGE + now.count))
         offset = now.offset + pull * past.mean_above(now)
         shares = state.shares[design.members]
-        active = (
-            (shares.min(axis=1, keepdims=True) > 0) & (now.count > 0) & (spread > _LEAST_SPREAD)
-        )
+        both_open = shares.min(axis=1, keepdims=True) > 0
+        active = both_open & settings.is_exact & (now.count > 0) & (spread > _LEAST_SPREAD)
 
         comparisons, metrics = np.nonzero(active)
         spread, shares = spread[active], shares[comparisons]
         chances = shares / shares.sum(axis=1, keepdims=True)
-        effects = settings.effect_sizes[metrics]
+        effects = settings.effects.given(levels)[active]
         best = (effects / np.maximum(spread, effects))[:, None]
         return cls(
             active=active,
@@ -90,6 +107,7 @@ class Bets:
             terms=np.column_stack([now.origin[active], offset[active], spread, chances]),
             stakes=np.where(best > 0, best * _MULTIPLES, SCALES),
             units=now.count[active],
+            scores=scores,
         )
 
     def toward(self, aim: Aim, purse: Purse, state: State, design: Design, slices: int) -> "Bets":
@@ -99,8 +117,8 @@ class Bets:
         stake of the side that is ahead. With one slice, that is the only stake that it needs.
         """
         later = state.later_rows(design, aim.planned_units)[self.active]
-        shortfall = (aim.log_targets - purse.planned)[self.active].min(axis=1)
         with np.errstate(all="ignore"):
+            shortfall = (aim.log_targets - purse.planned)[self.active].min(axis=1)
             steps = np.log2(2 * shortfall / (self.variance() * (self.units + later))) / 2
             largest = np.where(np.isfinite(steps), 2 ** (steps - np.round(steps)), 1.0)
         plan = PlannedStakes(largest[:, None] * SCALES, later, slices)
@@ -122,9 +140,32 @@ class Bets:
         logs = np.zeros((len(stakes), slices, 2 * len(SCALES)))
         squares = np.zeros((len(stakes), slices))
         bounds = rows.bounds_of(slices)
-        bindings.place_bets(
-            rows.values, rows.counts, bounds, self.places, self.terms, stakes, logs, squares
-        )
+        if not self.scores:
+            bindings.place_bets(
+                rows.values, rows.counts, bounds, self.places, self.terms, stakes, logs, squares
+            )
+            return logs, squares
+        scores = np.empty((1, rows.values.shape[1]))
+        for bet, (comparison, m) in enumerate(np.argwhere(self.active).tolist()):
+            values, cells, one = rows.values[m : m + 1], self.places[bet, 1:], slice(bet, bet + 1)
+            if m in self.scores:
+                values, (name, score) = scores, self.scores[m]
+                terms = score.coefficients[comparison], score.origins[comparison]
+                for start, end in zip(
+                    bounds[cells * slices], bounds[(cells + 1) * slices], strict=True
+                ):
+                    rows.blocks[name].write_scores(*terms, start, end, scores[0])
+            place = np.array([[0, *cells]], np.int64)
+            bindings.place_bets(
+                values,
+                rows.counts,
+                bounds,
+                place,
+                self.terms[one],
+                stakes[one],
+                logs[one],
+                squares[one],
+            )
         return logs, squares
 
 
@@ -183,9 +224,9 @@ class ExactEvidence(NamedTuple):
         return ExactEvidence(log_wealth, self.started, purse)
 
     def without_gains_over(self, earlier: "ExactEvidence", doubted: Bools) -> "ExactEvidence":
-        """For bets that may have been unfair. Their gains are dropped and their losses kept, since
-        dropping both would depend on the assignments, and so would not be valid."""
-        doubted = np.asarray(doubted)[..., None]
+        """For the metrics whose bets may have been unfair. Their gains are dropped and their losses
+        kept, since dropping both would depend on the assignments, and so would not be valid."""
+        doubted = doubted[:, None]
         ceiling = np.where(doubted, earlier.purse.planned, np.inf)
         purse = self.purse._replace(planned=np.minimum(self.purse.planned, ceiling))
         ceiling = np.where(doubted[..., None], earlier.log_wealth, np.inf)
@@ -194,7 +235,7 @@ class ExactEvidence(NamedTuple):
 
 def _initial_log_wealth(settings: Settings, metric: int, units: float) -> Floats:
     """A wealth of 1, divided among the sides and stakes, given the units in the first batch."""
-    if settings.effects[metric] is None:
+    if not settings.effects.stated[metric]:
         weights = scale_weights(np.clip(np.log2(max(units, 1) / 128) / 2, 0, 9))
     else:
         weights = _MULTIPLE_WEIGHTS / _MULTIPLE_WEIGHTS.sum()

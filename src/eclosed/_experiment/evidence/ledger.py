@@ -4,19 +4,39 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..._util.types import Floats
+from ..._util.types import Bools, Floats
 from ..design import Design
+from ..metric import has_several_columns
 from ..settings import Settings
-from .exact import Bets, ExactEvidence, Gains
+from .exact import ExactEvidence
 from .mixture import Mixture
 from .normal import NormalEvidence
 from .plan import Aim
 from .state import State
 
 
-def mixture_of(state: State, design: Design, settings: Settings) -> Mixture:
+def mixture_of(
+    state: State, design: Design, settings: Settings, *, from_margins: bool = True
+) -> Mixture:
+    """The normal method's test of each null; or, without `from_margins`, of no difference."""
     estimates = state.estimates(design)
-    return Mixture.of(estimates, state.rounding(design, estimates), settings.effect_sizes)
+    effects = settings.distances(estimates.baseline) * settings.effects.stated
+    if from_margins and settings.margins.stated.any():
+        estimates = estimates.beyond(settings.margins, settings.signs)
+    return Mixture.of(estimates, state.rounding(design, estimates), effects)
+
+
+def uses_means(state: State, design: Design, settings: Settings) -> Bools:
+    """Whether each metric's evidence can be no more than the normal method's.
+
+    Whoever asks for one side means the mean, but clipped bets can win on an arm whose mean goes the
+    other way. They cannot if every value is 0 or 1.
+    """
+    one_sided = settings.signs != 0
+    if one_sided.any():
+        plain = np.array([not has_several_columns(metric) for metric in design.definitions])
+        one_sided = one_sided & ~(plain & state.moments.is_binary().all(axis=0))
+    return np.asarray(one_sided | ~settings.is_exact)
 
 
 @dataclass(frozen=True)
@@ -29,14 +49,8 @@ class Ledger:
 
     @classmethod
     def initial(cls, design: Design) -> "Ledger":
-        shape = design.shape
-        return cls(
-            None,
-            False,
-            np.zeros(shape),
-            ExactEvidence.initial(shape),
-            NormalEvidence.initial(shape),
-        )
+        exact, normal = ExactEvidence.initial(design.shape), NormalEvidence.initial(design.shape)
+        return cls(None, False, np.zeros(design.shape), exact, normal)
 
     def aimed(self, aim: Aim, state: State, design: Design, settings: Settings) -> "Ledger":
         """With its wealth where `aim` needs it. `state` is from before the update."""
@@ -46,32 +60,28 @@ class Ledger:
         normal = self.normal.before(aim, mixture_of(state, design, settings), settings)
         return replace(ledger, exact=self.exact.before(aim, settings), normal=normal)
 
-    def after_bets(
+    def closed(
         self,
-        bets: Bets,
-        gains: Gains,
         aim: Aim | None,
         state: State,
         design: Design,
         settings: Settings,
+        trusted: Bools,
+        alpha: float,
     ) -> "Ledger":
-        """`state` includes the update that was bet on."""
-        opened = self.exact.opened(bets, settings)
-        exact = opened.after(bets, gains, aim)
-        if state.contradicts_shares():
-            exact = exact.without_gains_over(opened, np.ones(design.shape, bool))
-        return replace(self, exact=exact)
+        """With the e-values of `state`, which includes the update, once any exact bets are in.
 
-    def closed(self, aim: Aim | None, state: State, design: Design, settings: Settings) -> "Ledger":
-        """With the e-values of `state`, which includes the update, once any exact bets are in."""
-        planned = aim is not None
-        if settings.method == "exact":
-            return replace(self, log_evalues=self.exact.log_evalues(settings, planned))
-        normal, mixture = self.normal, mixture_of(state, design, settings)
+        Only the `trusted` metrics can be given a direction.
+        """
+        normal, mixture, planned = self.normal, mixture_of(state, design, settings), aim is not None
         if aim is not None and aim.is_open:
             normal = normal.after_planned_bets(
-                mixture, aim, state.later_weight(design, aim.planned_units)
+                mixture, aim, state.later_weight(design, aim.planned_units), alpha
             )
-        return replace(
-            self, normal=normal, log_evalues=normal.log_evalues(mixture, settings, planned)
-        )
+        normal = normal.with_directions(mixture, settings, trusted, planned, alpha)
+        logs = np.where(settings.is_exact, self.exact.log_evalues(settings, planned), np.inf)
+        if (means := uses_means(state, design, settings)).any():
+            logs = np.where(
+                means, np.minimum(logs, normal.log_evalues(mixture, settings, planned)), logs
+            )
+        return Ledger(self.planned_units, self.within_plan, logs, self.exact, normal)

@@ -1,76 +1,83 @@
 """The normal method: the mixture of t statistics and, with a plan, bets on a Gaussian walk.
 
-The walk is z times the root of the estimate's weight, so that each of its moves has the variance
-by which that weight grew.
+The walk is z times the root of the estimate's weight. Each move is measured in units of the walk's
+spread at the look that it leads to.
 """
 
+import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._util.types import Floats
-from ...processes._planned import SIDES, bet_toward, log_side_shares
+from ..._util.types import Bools, Floats
+from ...processes._planned import OVERSHOOT, SIDES, bet_toward, log_side_shares
 from ..settings import Settings
 from .mixture import Mixture
 from .plan import Aim, Purse
 from .scales import log_sum
 
-# A mean with less skew than this, or that rests on more rare events, is as good as normal.
-_HARMLESS_SKEW, _AMPLE_EVENTS = 0.015, 200
+# A mean with less skew than this, or that rests on over a hundred rare events, is as good as normal.
+_HARMLESS_SKEW, _HARMLESS_LUMPINESS = 0.015, 0.1
 
 
 def cautious_z(mixture: Mixture) -> Floats:
     """The t statistic as a z score, held back where it is further from normal.
 
     A plan spends nearly all of alpha, so it has no slack for the approximation. Skew is allowed
-    for by Hall's transformation, where that lowers the evidence. Few units, or few rare events,
-    count as few degrees of freedom.
+    for by Hall's transformation, where that lowers the evidence. A mean that rests on a few rare
+    or large values gets a continuity correction. Wallace's formula then takes t to z.
     """
     estimates, t = mixture.estimates, np.clip(mixture.t, -1e6, 1e6)
     welch = np.abs(t) * mixture.error / np.maximum(estimates.welch_error, mixture.error / 1e6)
     against = np.maximum(-np.sign(t) * estimates.skew - _HARMLESS_SKEW, 0)
     unskewed = welch * (1 - against * welch / 3 + (against * welch) ** 2 / 27) - against / 6
-    size = np.clip(unskewed, 0, np.abs(t))
-    rarity = np.maximum(estimates.lumpiness**2 - 1 / _AMPLE_EVENTS, 0)
-    freedom = 1 / (1 / np.maximum(estimates.least_count - 1, 1) + rarity)
-    freedom = np.maximum(freedom, 1)
+    lumps = 2 * np.maximum(estimates.lumpiness - _HARMLESS_LUMPINESS, 0)
+    size = np.clip(unskewed - lumps, 0, np.abs(t))
+    freedom = np.maximum(estimates.least_count - 1, 1)
     return np.asarray(np.sign(t) * np.sqrt((freedom - 0.5) * np.log1p(size**2 / freedom)))
 
 
 class Walk(NamedTuple):
     """Where the walk stood when it was last bet on, by comparison and metric."""
 
-    position: Floats
+    z: Floats
     weight: Floats
+    error: Floats
 
     def reaching(self, mixture: Mixture) -> "Walk":
         """It waits for an estimate that is ready, and that rests on more units than before."""
-        weight = mixture.estimates.weight
-        moves = mixture.ready & (weight > self.weight)
-        position = cautious_z(mixture) * np.sqrt(weight)
-        return Walk(np.where(moves, position, self.position), np.where(moves, weight, self.weight))
+        there = Walk(cautious_z(mixture), mixture.estimates.weight, mixture.error)
+        return Walk(*np.where(mixture.ready & (there.weight > self.weight), there, self))
 
-    def bet(self, purse: Purse, to: "Walk", log_targets: Floats, later_weight: Floats) -> Purse:
-        """`purse` after its planned bets on the move from here."""
-        move, variance = (
-            (to.position - self.position)[..., None],
-            (to.weight - self.weight)[..., None],
-        )
-        planned = bet_toward(
-            purse.planned, log_targets, move * SIDES, variance, later_weight[..., None]
-        )
-        return purse._replace(planned=planned)
+    def move_to(self, there: "Walk") -> tuple[Floats, Floats]:
+        """The move, and its variance under the null.
+
+        That follows from the counts, unless the new units have added over twice their share to the
+        metric's variance. A spread that keeps growing would otherwise pass for evidence.
+        """
+        with np.errstate(all="ignore"):
+            earlier = np.where(there.weight > 0, self.weight / there.weight, 1)
+            by_spread = 1 - (earlier * self.error / there.error) ** 2
+        variance = np.fmax(1 - earlier, by_spread - (1 - earlier))
+        return there.z - self.z * np.sqrt(1 - variance), variance
 
 
 class NormalEvidence(NamedTuple):
-    """What a plan adds to the mixture, which itself needs only the estimates."""
+    """What the normal method remembers beyond the estimates, which are all that its mixture needs.
+
+    It also tests each side alone, at the whole of alpha, to say which way a difference goes.
+    """
 
     walk: Walk
     purse: Purse
+    lone_purse: Purse  # of each side alone
+    directions: Bools  # whether each side alone has been rejected
 
     @classmethod
     def initial(cls, shape: tuple[int, ...]) -> "NormalEvidence":
-        return cls(Walk(np.zeros(shape), np.zeros(shape)), Purse.unplanned(shape))
+        walk, purse = Walk(*np.zeros((3, *shape))), Purse.unplanned(shape)
+        return cls(walk, purse, purse, np.zeros((*shape, 2), bool))
 
     def log_evalues(self, mixture: Mixture, settings: Settings, planned: bool) -> Floats:
         if not planned and not settings.signs.any():
@@ -80,14 +87,41 @@ class NormalEvidence(NamedTuple):
 
     def before(self, aim: Aim, mixture: Mixture, settings: Settings) -> "NormalEvidence":
         """`mixture` is from before the update."""
-        walk = self.walk.reaching(mixture) if aim.opens else self.walk
-        return NormalEvidence(walk, self.purse.before(aim, _open_ended(mixture, settings)))
+        lone_aim = replace(aim, log_targets=np.where(self.directions, -np.inf, np.inf))
+        return self._replace(
+            walk=self.walk.reaching(mixture) if aim.opens else self.walk,
+            purse=self.purse.before(aim, _open_ended(mixture, settings)),
+            lone_purse=self.lone_purse.before(lone_aim, mixture.log_sides),
+        )
 
     def after_planned_bets(
-        self, mixture: Mixture, aim: Aim, later_weight: Floats
+        self, mixture: Mixture, aim: Aim, later_weight: Floats, alpha: float
     ) -> "NormalEvidence":
         walk = self.walk.reaching(mixture)
-        return NormalEvidence(walk, self.walk.bet(self.purse, walk, aim.log_targets, later_weight))
+        move, variance = self.walk.move_to(walk)
+        later = later_weight / np.where(walk.weight > 0, walk.weight, 1)
+        targets = np.stack(np.broadcast_arrays(aim.log_targets, OVERSHOOT - math.log(alpha)))
+        planned, lone = bet_toward(
+            np.stack([self.purse.planned, self.lone_purse.planned]),
+            targets,
+            move[..., None] * SIDES,
+            variance[..., None],
+            later[..., None],
+        )
+        purses = self.purse._replace(planned=planned), self.lone_purse._replace(planned=lone)
+        return NormalEvidence(walk, *purses, self.directions)
+
+    def with_directions(
+        self, mixture: Mixture, settings: Settings, trusted: Bools, planned: bool, alpha: float
+    ) -> "NormalEvidence":
+        needed = -math.log(alpha)
+        if not planned:  # a one-sided mixture is slow to work out, and is at most this
+            bound = math.log(2) + 0.52 * np.maximum(mixture.t[..., None] * SIDES, 0) ** 2
+            if not np.any((bound >= needed) & ~self.directions):
+                return self
+        own = self.purse.log_sides(_open_ended(mixture, settings))
+        reached = np.maximum(self.lone_purse.log_sides(mixture.log_sides), own) >= needed
+        return self._replace(directions=self.directions | (reached & trusted[:, None]))
 
 
 def _open_ended(mixture: Mixture, settings: Settings) -> Floats:

@@ -6,8 +6,11 @@ import numpy as np
 
 from ..._util.types import Floats
 from ..design import Design
+from ..metric import Metric, has_several_columns
+from ..scores.joint import Joint, merged_joints, width_of
 from ..scores.moments import Moments
 from ..scores.rows import Totals
+from ..scores.scores import CellScores, covariate_scores
 from ..scores.units import SeenUnits
 from .estimates import Estimates
 from .sample_ratio import ALARM, log_sample_ratio
@@ -22,10 +25,14 @@ class State:
     source: str | None  # "rows" or "summaries", once there has been an update
     shares: Floats  # by cell
     units: Floats  # by cell
-    moments: Moments  # by cell and metric
+    moments: Moments  # of each metric's own column, by cell and metric
+    joints: dict[str, Joint]  # of each metric that has several columns
+    nonzero: Floats  # the units whose value is not 0, by metric
     period_units: Floats
     period_moments: Moments
+    period_joints: dict[str, Joint]
     earlier_estimates: Estimates  # of the periods before this one
+    earlier_balance: dict[str, Estimates]  # the same for each metric's covariates
     earlier_log_ratio: Floats  # their evidence against the shares, as a 0-d array
     seen: SeenUnits
 
@@ -33,14 +40,26 @@ class State:
     def initial(cls, design: Design, shares: Floats) -> "State":
         units = np.zeros(len(shares))
         moments = Moments.empty((len(shares), len(design.metrics)))
+        joints = {
+            metric.name: Joint.empty(len(shares), width_of(metric))
+            for metric in filter(has_several_columns, design.definitions)
+        }
         return cls(
             source=None,
             shares=shares,
             units=units,
             moments=moments,
+            joints=joints,
+            nonzero=np.zeros(len(design.metrics)),
             period_units=units,
             period_moments=moments,
-            earlier_estimates=Estimates.of(moments, design),
+            period_joints=joints,
+            earlier_estimates=_estimates(moments, design),
+            earlier_balance={
+                metric.name: _estimates(covariate_scores(joints[metric.name], metric), design)
+                for metric in design.definitions
+                if metric.covariates
+            },
             earlier_log_ratio=np.zeros(()),
             seen=SeenUnits.empty(),
         )
@@ -51,12 +70,26 @@ class State:
     def contradicts_shares(self) -> bool:
         return bool(self.log_sample_ratio() >= np.log(ALARM))
 
+    def scores(self, design: Design, moments: Moments, joints: dict[str, Joint]) -> CellScores:
+        """Of the whole experiment or of this period. A summary's figures are scores already."""
+        joints = joints if self.source == "rows" else {}
+        return CellScores.of(design.definitions, moments, joints, self.joints)
+
     def estimates(self, design: Design) -> Estimates:
-        return self.earlier_estimates.merged(Estimates.of(self.period_moments, design))
+        period = self.scores(design, self.period_moments, self.period_joints)
+        return self.earlier_estimates.merged(Estimates.of(period, design))
+
+    def balance(self, design: Design, metric: Metric) -> Estimates:
+        """How the cells differ in a metric's covariates, and in whether those are missing."""
+        period = covariate_scores(self.period_joints[metric.name], metric)
+        return self.earlier_balance[metric.name].merged(_estimates(period, design))
 
     def rounding(self, design: Design, estimates: Estimates) -> Floats:
         """The standard error that rounding alone could give an estimate."""
         size = np.abs(self.moments.origin + self.moments.offset)[design.members].max(axis=1)
+        if self.joints:  # a ratio is not on the scale of its own column
+            is_ratio = [metric.per is not None for metric in design.definitions]
+            size = np.where(is_ratio, np.abs(estimates.baseline), size)
         # A summary's mean is itself rounded. From rows, only the single values are.
         averaging = (
             1 / 16 if self.source == "summaries" else np.sqrt(np.maximum(estimates.weight, 1))
@@ -67,12 +100,18 @@ class State:
         """Start a new period, unless these are the shares already."""
         if np.allclose(shares, self.shares, rtol=1e-12, atol=0):
             return self
+        blank, covaried = (
+            State.initial(design, shares),
+            (m for m in design.definitions if m.covariates),
+        )
         return replace(
             self,
             shares=shares,
-            period_units=np.zeros_like(self.units),
-            period_moments=Moments.empty(self.moments.count.shape),
+            period_units=blank.units,
+            period_moments=blank.moments,
+            period_joints=blank.joints,
             earlier_estimates=self.estimates(design),
+            earlier_balance={metric.name: self.balance(design, metric) for metric in covaried},
             earlier_log_ratio=np.array(self.log_sample_ratio()),
         )
 
@@ -82,7 +121,10 @@ class State:
             source="rows",
             units=self.units + batch.units,
             moments=self.moments.merged(batch.moments),
+            joints=merged_joints(self.joints, batch.joints),
+            nonzero=self.nonzero + batch.extremes.nonzero,
             period_units=self.period_units + batch.units,
+            period_joints=merged_joints(self.period_joints, batch.joints),
             period_moments=self.period_moments.merged(batch.moments),
             seen=self.seen.with_batch(batch.sample),
         )
@@ -115,3 +157,7 @@ class State:
         """How much they will add to the weight of its estimate."""
         each = design.weight_per_unit(self.shares)[:, None] * self.recorded_share(design)
         return self.units_left(planned_units) * each
+
+
+def _estimates(moments: Moments, design: Design) -> Estimates:
+    return Estimates.of(CellScores(moments, moments, moments.count), design)

@@ -6,15 +6,24 @@ import numpy as np
 
 from ..._util.types import Floats
 from ...processes._planned import PLANNED_SHARE
+from ..evidence.ledger import mixture_of
+from ..evidence.mixture import Mixture
 from ..study import Study
 from .power import conditional_power
 
 
 def columns_of(study: Study) -> dict[str, Any]:
     """Arrays in the order of the design's names."""
-    columns = _counts(study) | _estimates(study) | {"log_evalues": study.ledger.log_evalues}
+    tested = mixture_of(study.state, study.design, study.settings, from_margins=False)
+    critical_t = _critical_t(study, tested)
+    columns = (
+        _counts(study)
+        | _estimates(study, tested, critical_t)
+        | {"log_evalues": study.ledger.log_evalues}
+    )
     for name in ("log_adjusted", "adjusted", "rejected", "rejected_at"):
         columns[name] = getattr(study.monitor, name)[study.in_graph]
+    columns |= _lifts(tested, critical_t) | {"finding": _findings(study, columns)}
     if (planned_units := study.ledger.planned_units) is not None:
         columns["conditional_power"] = conditional_power(study, planned_units)
     return {name: column.ravel() for name, column in columns.items()}
@@ -35,10 +44,30 @@ def _counts(study: Study) -> dict[str, Any]:
     return {name: column.astype(np.int64) for name, column in zip(names, found, strict=True)}
 
 
-def _estimates(study: Study) -> dict[str, Any]:
-    estimates = study.mixture.estimates
-    mean, control_mean = _against(study, study.state.moments.mean(), signed=True)
-    half_width = _critical_t(study) * study.mixture.error
+def _lifts(mixture: Mixture, critical_t: Floats) -> dict[str, Any]:
+    return dict(
+        zip(("lift", "lift_low", "lift_high"), mixture.estimates.lifts(critical_t), strict=True)
+    )
+
+
+def _findings(study: Study, columns: dict[str, Any]) -> Any:
+    """A direction needs its own test, and must fit the alternative and the estimate."""
+    signs, difference = study.settings.signs, columns["difference"]
+    higher, lower = np.moveaxis(study.ledger.normal.directions, -1, 0)
+    cases = {
+        "open": ~columns["rejected"].reshape(study.design.shape),
+        "within margin": study.settings.margins.stated,
+        "higher": higher & (signs >= 0) & (difference > 0),
+        "lower": lower & (signs <= 0) & (difference < 0),
+    }
+    return np.select(list(cases.values()), list(cases), "differs")
+
+
+def _estimates(study: Study, mixture: Mixture, critical_t: Floats) -> dict[str, Any]:
+    state, estimates = study.state, mixture.estimates
+    means = state.scores(study.design, state.moments, state.joints).plain.mean()
+    mean, control_mean = _against(study, means, signed=True)
+    half_width = critical_t * mixture.error
     return {
         "mean": mean,
         "control_mean": control_mean,
@@ -48,14 +77,14 @@ def _estimates(study: Study) -> dict[str, Any]:
     }
 
 
-def _critical_t(study: Study) -> Floats:
+def _critical_t(study: Study, mixture: Mixture) -> Floats:
     """How many standard errors an interval reaches to each side, to hold at every look.
 
     A plan gives most of the level to O'Brien and Fleming's boundary, which ends where it does.
     """
     from scipy.special import ndtr, ndtri, stdtrit
 
-    mixture, planned_units = study.mixture, study.ledger.planned_units
+    planned_units = study.ledger.planned_units
     level = study.monitor.alpha / len(study.design.names)
     if planned_units is None:
         return mixture.critical_t(level)

@@ -87,11 +87,18 @@ class Moments(NamedTuple):
 
 
 class Extremes(NamedTuple):
-    """Shaped like the moments that they were found with."""
+    """By column, over all the cells. With no values, the lowest is inf and the highest -inf."""
 
-    lowest: Floats  # measured from the origin
+    lowest: Floats
     highest: Floats
     nonzero: Floats  # the number of units
+
+    def merged(self, other: "Extremes") -> "Extremes":
+        lowest, highest = (
+            np.minimum(self.lowest, other.lowest),
+            np.maximum(self.highest, other.highest),
+        )
+        return Extremes(lowest, highest, self.nonzero + other.nonzero)
 
 
 def moments_by_cell(
@@ -100,4 +107,9 @@ def moments_by_cell(
     """`values` has a row for each column, and cell c has the entries from `bounds[c]` on."""
     found = np.empty((8, len(bounds) - 1, len(values)))
     bindings.moments(values, counts, np.ascontiguousarray(bounds), found)
-    return Moments(found[:5]), Extremes(*found[5:])
+    moments, (below, above, nonzero) = Moments(found[:5]), found[5:]
+    given = moments.count > 0
+    with np.errstate(invalid="ignore", over="ignore"):  # infinite values are refused afterwards
+        lowest = np.minimum.reduce(moments.origin + below, where=given, initial=np.inf)
+        highest = np.maximum.reduce(moments.origin + above, where=given, initial=-np.inf)
+    return moments, Extremes(lowest, highest, np.add.reduce(nonzero))

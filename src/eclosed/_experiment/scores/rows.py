@@ -10,7 +10,9 @@ from ..._data.columns import Column, Locate, read_columns, refuse_where, rows_by
 from ..._util.messages import show
 from ..._util.types import Floats, Integers
 from ..design import Design
-from .moments import LARGEST_VALUE, Moments, moments_by_cell
+from ..metric import Metric, has_several_columns, limits, outcomes_of
+from .joint import Block, Joint, merged_joints, width_of
+from .moments import LARGEST_VALUE, Extremes, Moments, moments_by_cell
 from .units import SeenUnits, hash_new_units, merged_samples
 
 HASH_SLICES = 512
@@ -23,20 +25,28 @@ class Totals:
 
     units: Floats  # by cell
     moments: Moments  # by cell and metric
+    joints: dict[str, Joint]  # of each metric that has several columns
+    extremes: Extremes
     sample: NDArray[np.uint64]  # of the units' hashes
     largest_count: float  # the most units that one row stands for
 
     def merged(self, other: "Totals") -> "Totals":
-        sample = merged_samples(self.sample, other.sample)
-        largest = max(self.largest_count, other.largest_count)
-        return Totals(self.units + other.units, self.moments.merged(other.moments), sample, largest)
+        return Totals(
+            units=self.units + other.units,
+            moments=self.moments.merged(other.moments),
+            joints=merged_joints(self.joints, other.joints),
+            extremes=self.extremes.merged(other.extremes),
+            sample=merged_samples(self.sample, other.sample),
+            largest_count=max(self.largest_count, other.largest_count),
+        )
 
 
 @dataclass(frozen=True)
 class Rows:
     """Sorted by cell, and within a cell by slice."""
 
-    values: Floats  # a row for each metric
+    values: Floats  # a row for each metric's own column
+    blocks: dict[str, Block]  # of each metric that has several columns
     counts: Floats | None  # None if each entry is one unit
     bounds: Integers  # where each slice of each cell starts, and then the end
     totals: Totals
@@ -63,7 +73,7 @@ class RowReader:
     def wanted(self) -> list[str]:
         cells = [] if self.arm is None else self.design.cell_columns(self.arm)
         optional = [name for name in (self.unit, self.count) if name is not None]
-        return list(dict.fromkeys([*cells, *self.design.metrics, *optional]))
+        return list(dict.fromkeys([*cells, *self.design.metric_columns, *optional]))
 
     def read(self, table: Any) -> Rows:
         columns = read_columns(table, self.wanted(), "rows")
@@ -88,15 +98,53 @@ class RowReader:
             counts, largest_count = given.take(order), given.max(initial=0)
             units = np.bincount(groups // slices, given, cells).astype(float)
 
-        values = np.empty((len(self.design.metrics), len(order)))
-        for row, metric in zip(values, self.design.metrics, strict=True):
-            columns[metric].floats(in_column("rows", metric)).take(order, out=row, mode="wrap")
+        metrics, blocks = self.design.definitions, {}
+        values = np.empty((len(metrics), len(order)))
+        for row, metric in zip(values, metrics, strict=True):
+            _read_sorted(columns, metric.column, order, row, checked=metric.cap is not None)
+            if metric.cap is not None:
+                np.clip(row, *limits(metric.cap), out=row)
+            if has_several_columns(metric):
+                blocks[metric.name] = _block_of(metric, row, columns, order)
         moments, extremes = moments_by_cell(values, counts, cell_bounds)
-        sizes = np.abs([moments.origin, extremes.lowest, extremes.highest])
-        if counts is not None or not np.all(sizes <= LARGEST_VALUE):
-            for metric in self.design.metrics:
-                refuse_huge(columns[metric].floats(locate := in_column("rows", metric)), locate)
-        return Rows(values, counts, bounds, Totals(units, moments, sample, largest_count))
+        if counts is not None or not np.all(
+            np.maximum(-extremes.lowest, extremes.highest) <= LARGEST_VALUE
+        ):
+            for metric in metrics:
+                refuse_huge(
+                    columns[metric.column].floats(locate := in_column("rows", metric.column)),
+                    locate,
+                )
+        joints = {name: block.joint(counts, cell_bounds) for name, block in blocks.items()}
+        totals = Totals(units, moments, joints, extremes, sample, largest_count)
+        return Rows(values, blocks, counts, bounds, totals)
+
+
+def _read_sorted(
+    columns: dict[str, Column], name: str, order: Integers, out: Floats, checked: bool
+) -> None:
+    values = columns[name].floats(locate := in_column("rows", name))
+    if checked:
+        refuse_huge(values, locate)
+    values.take(order, out=out, mode="wrap")  # which, unlike the default, fills `out` directly
+
+
+def _block_of(metric: Metric, own: Floats, columns: dict[str, Column], order: Integers) -> Block:
+    """`own` is the metric's own column. A row that lacks its denominator is made missing there."""
+    names, outcomes = [*outcomes_of(metric), *metric.covariates], len(outcomes_of(metric))
+    values = np.empty((len(names), len(order)))
+    values[0] = own
+    for row, name in zip(values[1:], names[1:], strict=True):
+        _read_sorted(columns, name, order, row, checked=True)
+    missing = np.isnan(values)
+    marked = outcomes + np.flatnonzero(missing[outcomes:].any(axis=1))
+    if len(marked) > 0:
+        values[outcomes:][missing[outcomes:]] = 0
+        values = np.concatenate([values, missing[marked]])
+    if (left_out := missing[:outcomes].any(axis=0)).any():
+        own[left_out] = values[:, left_out] = np.nan
+    places = np.append(np.arange(len(names)), marked + len(metric.covariates))
+    return Block(values, places, width_of(metric))
 
 
 def in_column(argument: str, column: str) -> Locate:
@@ -105,7 +153,9 @@ def in_column(argument: str, column: str) -> Locate:
 
 def refuse_huge(values: Floats, locate: Locate) -> None:
     rule = f"it must be finite and at most {LARGEST_VALUE:g} in size, or else missing"
-    refuse_where(np.abs(values) > LARGEST_VALUE, values, locate, rule)
+    largest = max(np.fmax.reduce(values, initial=0), -np.fmin.reduce(values, initial=0))
+    if largest > LARGEST_VALUE:
+        refuse_where(np.abs(values) > LARGEST_VALUE, values, locate, rule)
 
 
 def whole_numbers(column: Column, locate: Locate) -> Floats:

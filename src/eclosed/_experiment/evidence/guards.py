@@ -1,0 +1,113 @@
+"""Signs that the data are not what the design says, and the sentences that explain them."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._display.text import number_text
+from ..._util.messages import listing, show
+from ..._util.types import Bools, Floats
+from ..design import Design
+from ..scores.rows import Totals
+from .mixture import Mixture
+from .sample_ratio import ALARM
+from .state import State
+
+_DOMINANT_SHARE, _ENOUGH_OTHERS = 0.9, 100
+
+
+@dataclass(frozen=True)
+class Doubts:
+    """What holds an experiment's evidence back."""
+
+    of_shares: bool
+    metrics: Bools  # which are in doubt: all of them, if the shares are
+    sentences: list[str]
+
+    @classmethod
+    def of(cls, design: Design, state: State) -> "Doubts":
+        metrics, sentences = _changed_covariates(design, state)
+        if not state.contradicts_shares():
+            return cls(False, metrics, sentences)
+        return cls(True, np.ones_like(metrics), [_mismatch_sentence(design, state), *sentences])
+
+    def limited(self, log_evalues: Floats) -> Floats:
+        """With no evidence for a metric in doubt, so that no other's can carry it to rejection."""
+        if not self.sentences:
+            return log_evalues
+        return np.where(self.metrics, np.minimum(log_evalues, 0), log_evalues)
+
+
+def _mismatch_sentence(design: Design, state: State) -> str:
+    found = state.period_units / max(state.period_units.sum(), 1)
+    worst = np.argsort(-np.abs(found - state.shares), kind="stable")[:2]
+    examples = " and ".join(
+        f"{listing([design.cells[cell]])} has {found[cell]:.2%} of the units where "
+        f"{state.shares[cell]:.2%} was stated"
+        for cell in worst
+    )
+    advice = "check the assignment, the logging and the shares"
+    if state.source == "summaries" and np.array_equal(state.units, state.moments.count.max(axis=1)):
+        advice += (
+            ". The counts may be of recorded values alone; if so, give the number randomised in "
+            'a column "units"'
+        )
+    return (
+        f"Sample ratio mismatch: the e-value against the stated shares is "
+        f"{number_text(state.log_sample_ratio(), log=True)}. Under the current shares, {examples}. "
+        f"Nothing new is rejected while this lasts; {advice}"
+    )
+
+
+def _changed_covariates(design: Design, state: State) -> tuple[Bools, list[str]]:
+    """Which metrics have a covariate that differs between the cells, and a sentence on each.
+
+    Adjusting for a covariate that the arm changes would make a false effect.
+    """
+    doubted, sentences = np.zeros(len(design.metrics), bool), []
+    for m, metric in enumerate(design.definitions if state.source == "rows" else ()):
+        if not metric.covariates:
+            continue
+        balance = state.balance(design, metric)
+        # A covariate that is constant in each cell has no error, but may still differ.
+        sizes = np.abs(state.joints[metric.name].moments.origin).max(axis=0)[
+            -balance.weight.shape[1] :
+        ]
+        balance = balance._replace(pooled_error=np.maximum(balance.pooled_error, 1e-9 * sizes))
+        logs = Mixture.of(balance, np.zeros(()), np.zeros(())).log_two_sided()
+        comparison, at = np.unravel_index(logs.argmax(), logs.shape)
+        if logs.max() >= math.log(ALARM):
+            is_mark, at = divmod(at, len(metric.covariates))
+            what = f"the covariate {show(metric.covariates[at])}"
+            doubted[m] = True
+            sentences.append(
+                f"Covariate imbalance: {f'whether {what} is missing' if is_mark else what} differs "
+                f"between the arms for {show(design.comparisons[comparison])}, with an e-value of "
+                f"{number_text(float(logs.max()), log=True)}. Nothing new is rejected for "
+                f"{show(metric.name)} while this lasts; a covariate must be fixed before assignment"
+            )
+    return doubted, sentences
+
+
+def outlier_sentences(design: Design, state: State, batch: Totals) -> list[str]:
+    """On each metric to which the batch brings a row that holds most of the variance so far."""
+    lowest, highest, _ = batch.extremes
+    means, roots = state.moments.origin + state.moments.offset, state.moments.root_squares
+    # Such a row is far from some cell's mean, which is quicker to rule out than to pool the cells.
+    far = np.maximum(highest - means, means - lowest).max(axis=0) >= 0.9 * roots.max(axis=0)
+    if not (suspects := far & (state.nonzero > _ENOUGH_OTHERS)).any():
+        return []
+    pooled, sentences = state.moments.pooled(), []
+    for m in np.flatnonzero(suspects & (pooled.root_squares > 0)):
+        mean, count, metric = pooled.mean()[m], pooled.count[m], design.definitions[m]
+        value = max(lowest[m], highest[m], key=lambda value: abs(value - mean))
+        share = min(((value - mean) / pooled.root_squares[m]) ** 2 * count / (count - 1), 1)
+        if share >= _DOMINANT_SHARE:
+            sentences.append(
+                f"rows[{show(metric.column)}] has the value {number_text(float(value))}, which "
+                f"alone holds {math.floor(100 * share)}% of the variance of {show(metric.name)} so "
+                "far, and will hide any effect. If it is an error, leave out its unit; otherwise "
+                f"start again with a limit, as in Metric({show(metric.column)}, cap=...)"
+            )
+    return sentences
