@@ -1,9 +1,11 @@
 """Tables for a terminal and for a notebook."""
 
 import html
+import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate, zip_longest
 from typing import Any
 
 import numpy as np
@@ -28,6 +30,9 @@ class Table:
     headings: tuple[str, ...]
     rows: Sequence[tuple[str, ...]]
     total: int  # the number of rows, shown or not
+    notes: tuple[str, ...] = ()  # paragraphs that follow the rows
+    width: int | None = None  # past which a terminal is shown no more columns
+    emphasis: Sequence[bool] = ()  # which rows a notebook shows in bold
 
     def _footer(self) -> str:
         hidden = self.total - len(self.rows)
@@ -36,23 +41,33 @@ class Table:
     def text(self) -> str:
         grid = [self.headings, *self.rows]
         widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
+        if self.width is not None:
+            kept = sum(end - 2 <= self.width for end in accumulate(width + 2 for width in widths))
+            grid = [row[:kept] for row in grid]
         lines = [
             "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])])
             for row in grid
         ]
-        return "\n".join([self.title, *(lines if self.rows else []), self._footer()]).rstrip()
+        notes = [textwrap.fill(note, self.width or 88) for note in self.notes]
+        return "\n".join(
+            filter(None, [self.title, *(lines if self.rows else []), self._footer(), *notes])
+        )
 
     def html(self) -> str:
-        def row(cells: tuple[str, ...], tag: str) -> str:
+        def row(cells: tuple[str, ...], tag: str, bold: bool | None = False) -> str:
             sides = ["left", *["right"] * (len(cells) - 1)]
             parts = (
                 f'<{tag} style="text-align: {side}">{html.escape(cell)}</{tag}>'
                 for cell, side in zip(cells, sides, strict=True)
             )
-            return f"<tr>{''.join(parts)}</tr>"
+            style = ' style="font-weight: bold"' if bold else ""
+            return f"<tr{style}>{''.join(parts)}</tr>"
 
-        body = "".join(row(cells, "td") for cells in self.rows)
+        body = "".join(
+            row(cells, "td", bold) for cells, bold in zip_longest(self.rows, self.emphasis)
+        )
         footer = f"<p>{self._footer()}</p>" if self._footer() else ""
+        footer += "".join(f"<p><small>{html.escape(note)}</small></p>" for note in self.notes)
         # The classes keep a notebook from typesetting the dollar signs in names.
         return (
             f'<div class="tex2jax_ignore mathjax_ignore"><p>{html.escape(self.title)}</p><table>'

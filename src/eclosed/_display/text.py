@@ -48,6 +48,14 @@ def number_text(value: float, log: bool = False, digits: int = 4) -> str:
     return f"{value:.0f}" if 10**digits - 1 <= value < 1e6 else f"{value:.{digits}g}"
 
 
+def percent_text(fraction: float) -> str:
+    """With its sign, and two or three digits."""
+    size = abs(percent := 100 * fraction)
+    if not 0.0095 <= size < 1e5:
+        return f"{percent:+.2g}%" if size > 0 else "0%"
+    return f"{percent:+.{2 if size < 0.995 else 1 if size < 99.95 else 0}f}%"
+
+
 def number_beside(value: float, log: bool, threshold: float) -> str:
     """As `number_text`, with enough digits to tell a value from `threshold` if they differ."""
     for digits in range(4, 12):

@@ -1,24 +1,33 @@
 """The picture of an experiment's estimates and intervals."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter
 
-from ..._util.types import Floats
-from ..tables import rows_to_show
-from ..text import number_text, short_name
-from .style import BLUE, GREY, INK, LITERAL, axes
+from ..text import short_name
+from .style import BLUE, GREY, INK, LITERAL, VERMILION, axes
 
-_MAX_ROWS = 24
+MAX_ROWS = 24
 _EVIDENCE_HEIGHT = 3  # inches
+
+
+class Interval(NamedTuple):
+    name: str
+    low: float
+    centre: float
+    high: float
+    margin: float  # the worst that a guardrail allows, and otherwise NaN
+    rejected: bool
+    text: str
 
 
 def two_panels(ax: Axes | None, hypotheses: int) -> tuple[Axes, Axes]:
     """Divide the space of `ax`, or of a new figure, into an upper and a lower panel."""
-    height = 0.6 + 0.26 * min(max(hypotheses, 2), _MAX_ROWS)
-    ax = axes(ax, 8.5, _EVIDENCE_HEIGHT + height + 1)
+    height = 0.6 + 0.26 * min(max(hypotheses, 2), MAX_ROWS)
+    ax = axes(ax, 9.5, _EVIDENCE_HEIGHT + height + 1)
     if (place := ax.get_subplotspec()) is None:  # axes that the caller placed by hand
         return ax, ax.inset_axes((0, -1.1, 1, 0.8))
     gap = 0.5 if ax.figure.get_layout_engine() is None else None  # else the engine makes room
@@ -27,35 +36,36 @@ def two_panels(ax: Axes | None, hypotheses: int) -> tuple[Axes, Axes]:
     return ax, ax.figure.add_subplot(grid[1])
 
 
-def draw(
-    names: Sequence[str], columns: dict[str, Any], spreads: Floats, alpha: float, ax: Axes
-) -> None:
-    """Metrics have different units, so each is drawn in its own standard deviations."""
-    rows = rows_to_show(columns["log_adjusted"], _MAX_ROWS, _MAX_ROWS)
-    units = np.where(spreads > 0, spreads, 1.0)[rows]
-    low, centre, high = (columns[name][rows] / units for name in ("low", "difference", "high"))
-    ends = np.concatenate([low, centre, high, [0]])
+def draw(rows: Sequence[Interval], as_lifts: bool, alpha: float, ax: Axes) -> None:
+    """The figures are fractions of the control's mean, or else standard deviations."""
+    ends = np.array([0, *(x for row in rows for x in (row.low, row.centre, row.high, row.margin))])
     left, right = ends[np.isfinite(ends)].min(), ends[np.isfinite(ends)].max()
-    margin = (right - left) / 15 or 1
-    left, right = left - margin, right + margin
+    space = (right - left) / 15 or 0.1
+    left, right = left - space, right + space
 
-    for y, j in enumerate(rows):
-        rejected = columns["rejected"][j]
-        colour, bounded = BLUE if rejected else GREY, np.isfinite(low[y])
-        ends = np.clip([low[y], high[y]], left, right)
-        ax.plot(ends, [y, y], color=colour, linewidth=1.5, linestyle="-" if bounded else ":")
-        ax.plot(centre[y], y, "o", color=colour, markerfacecolor=colour if rejected else "white")
-        figures = (
-            number_text(float(columns[key][j]), digits=3) for key in ("difference", "low", "high")
-        )
-        text = "{} ({} to {})".format(*figures) if bounded else "no interval yet"
-        ax.text(
-            1.02, y, text, transform=ax.get_yaxis_transform(), va="center", size="small", color=INK
-        )
+    beside = ax.get_yaxis_transform()
+    for y, row in enumerate(rows):
+        colour, dashes = BLUE if row.rejected else GREY, "-" if np.isfinite(row.low) else ":"
+        if np.isfinite(row.margin):  # shade what is worse than the margin
+            worse = [row.margin, right if row.margin > 0 else left]
+            ax.fill_between(worse, y - 0.35, y + 0.35, color=VERMILION, alpha=0.12, linewidth=0)
+            ax.plot([row.margin] * 2, [y - 0.35, y + 0.35], color=VERMILION, linewidth=1.5)
+        ax.plot(np.clip([row.low, row.high], left, right), [y, y], color=colour, linestyle=dashes)
+        face = colour if row.rejected else "white"
+        ax.plot(row.centre, y, "o", color=colour, markerfacecolor=face, markersize=5)
+        ax.text(1.02, y, row.text, transform=beside, va="center", size="small", color=INK)
     ax.axvline(0, color=INK, linewidth=0.8, zorder=0)
-    ax.set_yticks(range(len(rows)), [short_name(names[j], 30) for j in rows], **LITERAL)
+    ax.set_yticks(range(len(rows)), [short_name(row.name, 30) for row in rows], **LITERAL)
     ax.set(xlim=(left, right), ylim=(len(rows) - 0.4, -0.6))
-    ax.set_xlabel("difference, in standard deviations of the metric")
+    if as_lifts:
+        ax.xaxis.set_major_formatter(
+            FuncFormatter(lambda x, _: f"{100 * x:+.4g}%" if abs(x) > 1e-12 else "0")
+        )
+    label = (
+        "lift over the control" if as_lifts else "difference, in standard deviations of the metric"
+    )
+    shaded = any(np.isfinite(row.margin) for row in rows)
+    ax.set_xlabel(label + "; shaded is worse than the margin" * shaded)
     title = f"{100 * (1 - alpha):g}% intervals for all looks; filled points are rejected"
     ax.set_title(title, loc="left", fontsize="medium")
     ax.spines[["top", "right"]].set_visible(False)

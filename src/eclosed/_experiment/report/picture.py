@@ -4,16 +4,50 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..._display.plots import evidence, intervals
+from ..._display.tables import rows_to_show
 from ..study import Study
+from .changes import change_texts, has_no_lift
 from .columns import columns_of
 
 
 def draw(study: Study, ax: Axes | None) -> Axes:
     design, monitor = study.design, study.monitor
     upper, lower = intervals.two_panels(ax, len(design.names))
-    spreads = np.tile(study.state.moments.pooled().spread(), len(design.comparisons))
-    intervals.draw(design.names, columns_of(study), spreads, monitor.alpha, lower)
+    intervals.draw(*_intervals(study), monitor.alpha, lower)
     monitor.plot(upper)
     if (planned := study.ledger.planned_units) is not None:
         evidence.mark_plan(upper, monitor.looks, study.state.units.sum() / planned)
     return upper
+
+
+def _intervals(study: Study) -> tuple[list[intervals.Interval], bool]:
+    """The rows to draw, and whether they are lifts.
+
+    Metrics have different units, so if any has no lift, all are drawn in standard deviations.
+    """
+    design, settings, state, columns = study.design, study.settings, study.state, columns_of(study)
+    shown = rows_to_show(columns["log_adjusted"], intervals.MAX_ROWS, intervals.MAX_ROWS)
+    baseline = study.mixture.estimates.baseline
+    if as_lifts := not has_no_lift(columns)[shown].any():
+        units, ends = np.abs(baseline), [columns[key] for key in ("lift_low", "lift", "lift_high")]
+    else:
+        spread = state.scores(design, state.moments, state.joints).plain.pooled().spread()
+        units = np.broadcast_to(np.where(spread > 0, spread, 1.0), design.shape)
+        ends = [columns[key] / units.ravel() for key in ("low", "difference", "high")]
+    worst = np.where(
+        settings.margins.stated, -settings.signs * settings.margins.given(baseline), np.nan
+    )
+    margins = (worst / np.where(units > 0, units, np.nan)).ravel()
+    rows = [
+        intervals.Interval(
+            name=design.names[j],
+            low=ends[0][j],
+            centre=ends[1][j],
+            high=ends[2][j],
+            margin=margins[j],
+            rejected=columns["rejected"][j],
+            text="{} ({}), {}".format(*change_texts(columns, j), columns["finding"][j]),
+        )
+        for j in shown
+    ]
+    return rows, as_lifts

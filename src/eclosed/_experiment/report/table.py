@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,9 @@ from ..._display.tables import Table, rows_to_show
 from ..._display.text import NESTED_NOTE, number_beside, number_text, short_name
 from ..._monitor import GUARANTEES
 from ..._util.messages import counted
-from ..checks import mismatch_sentence
+from ..evidence.guards import Doubts
 from ..study import Study
+from .changes import change_texts, has_no_lift
 
 _NULLS = {
     "exact": (
@@ -23,48 +25,86 @@ _NULLS = {
         "means to be normal."
     ),
 }
+_FINDINGS = {
+    "open": '"open" does not mean that there is no effect.',
+    "differs": '"differs" means that the arm changes the metric, but its mean may not have moved.',
+}
+_WIDTH, _LONGEST_NAME = 100, 40
 
 
-def plan_sentence(study: Study) -> str | None:
-    if (planned := study.ledger.planned_units) is None:
-        return None
-    units = study.state.units.sum()
+def table(study: Study, columns: dict[str, Any]) -> Table:
+    """`columns` are those of `Experiment.to_frame`. A terminal is shown as many as fit."""
+    monitor, rejected = study.monitor, columns["rejected"]
+    heading = (
+        f"Experiment ({study.settings.method}, {monitor.guarantee}) at alpha = {monitor.alpha:g}: "
+        f"{np.count_nonzero(rejected):,} of {len(rejected):,} rejected after "
+        f"{counted(monitor.looks, 'look', 'looks')}."
+    )
+    doubts = [f"{sentence}." for sentence in Doubts.of(study.design, study.state).sentences]
+    title = "\n".join(textwrap.fill(line, _WIDTH) for line in [heading, _progress(study), *doubts])
+
+    def number(name: str, form: Callable[[Any], str]) -> Callable[[int], str]:
+        return lambda j: "-" if math.isnan(columns[name][j]) else form(columns[name][j].item())
+
+    cells: dict[str, Callable[[int], str]] = {
+        "names": lambda j: short_name(study.design.names[j], _LONGEST_NAME),
+        "lift": lambda j: change_texts(columns, j)[0],
+        "finding": lambda j: str(columns["finding"][j]),
+        "interval": lambda j: change_texts(columns, j)[1],
+        "mean": number("mean", number_text),
+        "control_mean": number("control_mean", number_text),
+    }
+    if study.state.units_left(study.ledger.planned_units or 0) > 0:
+        power = number("conditional_power", "{:.0%}".format)
+        cells["power"] = lambda j: "-" if rejected[j] else power(j)
+    cells |= {name: number(name, "{:,}".format) for name in ("count", "control_count")}
+    if columns["missing"].any() or columns["control_missing"].any():
+        cells |= {name: number(name, "{:,}".format) for name in ("missing", "control_missing")}
+    cells["adjusted"] = lambda j: number_beside(
+        float(columns["log_adjusted"][j]), True, monitor.threshold
+    )
+    shown = rows_to_show(columns["log_adjusted"])
+    rows = [tuple(cell(j) for cell in cells.values()) for j in shown]
+    notes = _notes(study, columns, "power" in cells)
+    return Table(title, tuple(cells), rows, len(rejected), notes, _WIDTH, rejected[shown].tolist())
+
+
+def _progress(study: Study) -> str:
+    units, planned = study.state.units.sum(), study.ledger.planned_units
+    if planned is None:
+        return f"{units:,.0f} units so far, with no plan."
     used = f"Plan: {units:,.0f} of {planned:,} units used ({math.floor(100 * units / planned)}%)."
     return used if units < planned else f"{used} It has ended, so evidence now grows more slowly."
 
 
-def table(study: Study, columns: dict[str, Any]) -> Table:
-    """`columns` are those of `Experiment.to_frame`."""
-    design, settings, state, monitor = study.design, study.settings, study.state, study.monitor
-    rejected = columns["rejected"]
-    heading = (
-        f"Experiment ({settings.method}, {monitor.guarantee}) at alpha = {monitor.alpha:g}: "
-        f"{np.count_nonzero(rejected):,} of {len(rejected):,} rejected after "
-        f"{counted(monitor.looks, 'look', 'looks')}"
-    )
-    notes = [_NULLS[settings.method]]
-    if plan := plan_sentence(study):
-        notes.append(plan)
+def _notes(study: Study, columns: dict[str, Any], has_power: bool) -> tuple[str, ...]:
+    settings, monitor = study.settings, study.monitor
+    reading = [f"The {100 * (1 - monitor.alpha):g}% intervals hold for all rows and looks at once."]
+    reading += [note for finding, note in _FINDINGS.items() if finding in columns["finding"]]
+    if has_power:
+        reading.append(
+            "Power is the chance of a finding by the end of the plan, if the effect is real."
+        )
+    if has_no_lift(columns).any():
+        reading.append(
+            "A lift without % is a difference, because the control's mean is too near 0."
+        )
+    notes = [" ".join(reading)]
+    if not settings.margins.stated.all():
+        notes.append(_NULLS[settings.method])
+    guardrails = [
+        f"{short_name(name, _LONGEST_NAME)} {'higher' if sign < 0 else 'lower'} by "
+        f"{margin.strip() if isinstance(margin, str) else number_text(margin)} or more"
+        for name, sign, margin in zip(
+            study.design.metrics, settings.signs, settings.margins.amounts, strict=True
+        )
+        if margin is not None
+    ]
+    if guardrails:
+        notes.append(
+            f'Guardrails use the normal method, which is approximate. "within margin" rules out '
+            f"{'; '.join(guardrails[:10])}{'; and so on' * (len(guardrails) > 10)}."
+        )
     if monitor.guarantee != "always-valid":
         notes += GUARANTEES[monitor.guarantee].sentences()
-    if monitor.graph.is_nested:
-        notes.append(NESTED_NOTE)
-    if state.contradicts_shares():
-        notes.append(mismatch_sentence(design, state) + ".")
-    counts = ["count", "control_count"]
-    if columns["missing"].any() or columns["control_missing"].any():
-        counts += ["missing", "control_missing"]
-    figures = ["mean", "control_mean", "difference", "low", "high"]
-
-    def row(j: int) -> tuple[str, ...]:
-        return (
-            short_name(design.names[j]),
-            *(f"{columns[name][j]:,}" for name in counts),
-            *(number_text(float(columns[name][j])) for name in figures),
-            number_beside(float(columns["log_adjusted"][j]), True, monitor.threshold),
-            "yes" if rejected[j] else "no",
-        )
-
-    title = "\n".join([heading, *(textwrap.fill(note, 88) for note in notes)])
-    rows = [row(j) for j in rows_to_show(columns["log_adjusted"])]
-    return Table(title, ("names", *counts, *figures, "adjusted", "rejected"), rows, len(rejected))
+    return (*notes, *[NESTED_NOTE] * monitor.graph.is_nested)
