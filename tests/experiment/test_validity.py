@@ -4,25 +4,26 @@ import numpy as np
 import pytest
 
 import eclosed as ec
-from scenarios import SCENARIOS, error_rate
+from scenarios import SCENARIOS, error_rate, methods_for
 from stopping import stopping_ratios
 
 pytestmark = pytest.mark.slow
 
 
-@pytest.mark.parametrize("scenario", SCENARIOS)
-@pytest.mark.parametrize("method", ["exact", "normal"])
+CASES = [(scenario, method) for scenario in SCENARIOS for method in methods_for(scenario)]
+
+
+@pytest.mark.parametrize(("scenario", "method"), CASES)
 def test_the_error_rate(scenario, method):
     rate, _ = error_rate(scenario, method, False, 160, calls=80)
     assert rate <= 0.05
 
 
-@pytest.mark.parametrize("scenario", SCENARIOS)
-@pytest.mark.parametrize(("method", "limit"), [("exact", 0.05), ("normal", 0.06)])
-def test_the_error_rate_of_a_plan(scenario, method, limit):
+@pytest.mark.parametrize(("scenario", "method"), CASES)
+def test_the_error_rate_of_a_plan(scenario, method):
     """A plan spends nearly all of alpha, so a short simulation must allow for its own noise."""
     rate, standard_error = error_rate(scenario, method, True, 500, calls=80)
-    assert rate <= limit + 2 * standard_error
+    assert rate <= (0.05 if method == "exact" else 0.06) + 2 * standard_error
 
 
 @pytest.mark.parametrize(("method", "unit"), [("exact", "id"), ("exact", None), ("normal", None)])

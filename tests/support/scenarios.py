@@ -141,6 +141,47 @@ def a_plan_that_follows_the_results(rng, method, planned):
     return [test.rejected.any()]
 
 
+def defined(rng, method, planned, metric, draw, size=300, shares=(0.5, 0.5)):
+    """`metric` makes a run's Metric. `draw` gives the runs' values, and any other columns."""
+    runs = Runs(
+        method, planned, LOOKS * size, shares, [ec.Metric(run, name=run, **metric) for run in RUNS]
+    )
+    for _ in range(LOOKS):
+        arm = assigned(rng, shares, size)
+        values, columns = draw(rng, (len(RUNS), size), arm)
+        runs.update(arm, values, columns=columns)
+    return runs.rejected()
+
+
+def orders(rng, shape, arm, more=0):
+    """Each order is worth the same in both arms, however many there are."""
+    count = rng.poisson(0.5 + more * arm)
+    return rng.gamma(2 * count, 10, shape), {"orders": count}
+
+
+def useless_and_missing(rng, shape, arm):
+    before, noise = rng.standard_normal((2, shape[1]))
+    columns = {"before": np.where(noise > 0.5, np.nan, before), "noise": noise**3}
+    return before + rng.standard_normal(shape), columns | {
+        "constant": np.ones(shape[1]),
+        "twin": 2 * noise**3,
+    }
+
+
+def many_covariates(rng, shape, arm):
+    return rng.standard_normal(shape), {f"x{j}": rng.standard_normal(shape[1]) for j in range(12)}
+
+
+def at_the_margin(draw):
+    return lambda rng, shape, arm: (draw(rng, shape, arm), {})
+
+
+def same_mean_in_another_shape(rng, shape, arm):
+    """The arm has more buyers, who each spend less."""
+    rate = 0.04 + 0.06 * arm
+    return (rng.random(shape) < rate) * rng.lognormal(3, 1, shape) / rate
+
+
 UNEVEN = (0.9, 0.1)
 SCENARIOS = {
     "Gaussian values": partial(steady, draw=gaussian, size=100),
@@ -153,6 +194,7 @@ SCENARIOS = {
         steady, draw=events(0.01), shares=UNEVEN, alternative="less"
     ),
     "Ten events in all": partial(steady, draw=events(0.005), size=100),
+    "Forty events in all": partial(steady, draw=events(0.02), size=100, alternative="greater"),
     "Skewed revenue, with a 90/10 split": partial(steady, draw=revenue, shares=UNEVEN),
     "Pareto tails of index 1.1, with a 90/10 split": partial(steady, draw=pareto, shares=UNEVEN),
     "A drifting metric, with a ramp from 5% to 50%": drift_with_a_ramp,
@@ -165,7 +207,44 @@ SCENARIOS = {
     "A three-armed bandit, with a drifting metric": bandit,
     "Correlated metrics, of which one is affected": correlated_metrics,
     "A plan that follows the results": a_plan_that_follows_the_results,
+    "A ratio": partial(defined, metric={"per": "orders"}, draw=orders, shares=UNEVEN),
+    "Useless, collinear and missing covariates": partial(
+        defined,
+        metric={"covariates": ["before", "noise", "constant", "twin"]},
+        draw=useless_and_missing,
+        size=50,
+    ),
+    "As many covariates as an update has rows": partial(
+        defined, metric={"covariates": [f"x{j}" for j in range(12)]}, draw=many_covariates, size=12
+    ),
 }
+# In these the arm does change the metric's distribution, so only the normal method's null is true.
+OF_MEANS_ALONE = {
+    "A ratio whose denominator the arm changes": partial(
+        defined, metric={"per": "orders"}, draw=partial(orders, more=0.5), shares=UNEVEN
+    ),
+    "The same mean, from more buyers who spend less": partial(
+        steady, draw=same_mean_in_another_shape, size=1000, alternative="greater"
+    ),
+    "A guardrail at its margin of 5%": partial(
+        defined,
+        metric={"margin": "5%", "alternative": "less"},
+        draw=at_the_margin(lambda rng, shape, arm: rng.lognormal(0, 1, shape) * (1 + 0.05 * arm)),
+        shares=UNEVEN,
+    ),
+    "A guardrail on a 1% rate, at its margin of 0.5 points": partial(
+        defined,
+        metric={"margin": 0.005, "alternative": "less"},
+        draw=at_the_margin(lambda rng, shape, arm: rng.random(shape) < 0.01 + 0.005 * arm),
+        size=1000,
+        shares=UNEVEN,
+    ),
+}
+SCENARIOS |= OF_MEANS_ALONE
+
+
+def methods_for(scenario):
+    return ["normal"] if scenario in OF_MEANS_ALONE else ["exact", "normal"]
 
 
 def error_rate(scenario, method, planned, runs, calls=None):
@@ -185,8 +264,10 @@ if __name__ == "__main__":
     for scenario in SCENARIOS:
         if all(word in scenario for word in sys.argv[2:]):
             rates = [
-                error_rate(scenario, method, planned, runs if planned else runs // 10, runs // 4)[0]
-                for planned in (False, True)
+                f"{error_rate(scenario, method, planned, count, count // 4)[0]:.3f}"
+                if method in methods_for(scenario)
+                else ""
+                for planned, count in [(False, runs // 10), (True, runs)]
                 for method in ("exact", "normal")
             ]
-            print(f"| {scenario} |", " | ".join(f"{rate:.3f}" for rate in rates), "|", flush=True)
+            print(f"| {scenario} |", " | ".join(rates), "|", flush=True)
