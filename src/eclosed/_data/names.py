@@ -186,6 +186,8 @@ class Names:
 
     def find_entry(self, label: Any) -> int:
         """As `find`, for an entry of a column, whose type may have changed on the way."""
+        if type(label) is str:
+            return self.find(label)
         return next((j for j in map(self.find, _spellings(label)) if j >= 0), -1)
 
     def position(self, hypothesis: Any, argument: str) -> int:

@@ -40,7 +40,7 @@ def monitor_for(design: Design, graph: Any, alpha: Any, guarantee: Any) -> Monit
 
 
 def check_open_cells(design: Design, shares: Floats, units: Floats, argument: str) -> None:
-    for cell in np.flatnonzero((shares == 0) & (units > 0)):
+    for cell in () if shares.all() else np.flatnonzero((shares == 0) & (units > 0)):
         raise ValueError(
             f"{argument} has {units[cell]:,.0f} units in arm {show(design.cells[cell])}, whose "
             "share is 0; to start that arm, pass the new shares= to update"

@@ -13,9 +13,11 @@ import numpy as np
 def is_a(value: object, module: str, *classes: str) -> bool:
     """Whether `value` is of one of a package's classes, without importing that package."""
     loaded = sys.modules.get(module)
-    return loaded is not None and isinstance(
-        value, tuple(getattr(loaded, name, ()) for name in classes)
-    )
+    if loaded is not None:
+        for name in classes:
+            if isinstance(value, getattr(loaded, name, ())):
+                return True
+    return False
 
 
 def is_lazy(values: object) -> bool:

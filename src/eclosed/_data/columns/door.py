@@ -28,6 +28,8 @@ def library_column(data: Any) -> Column | None:
 
 def as_column(data: Any, argument: str) -> Column:
     """Anything that has one value for each row, in our own form."""
+    if type(data) is np.ndarray and data.ndim == 1:
+        return Values(data)
     if (column := library_column(data)) is not None:
         return column
     if isinstance(data, str | bytes | Mapping | Set) or not isinstance(data, Iterable):

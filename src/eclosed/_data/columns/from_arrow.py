@@ -47,9 +47,12 @@ def _nulls(array: Any) -> Bools:
 def _text(array: Any) -> Column:
     if len(array) == 0:
         return Values.of_objects([])
-    array = _in_one_piece(array.cast("large_string"))
+    if getattr(array, "num_chunks", 1) > 1 or str(array.type) == "string_view":
+        array = array.cast("large_string")
+    array = _in_one_piece(array)
     _, offsets, data = array.buffers()
-    offsets = np.frombuffer(offsets, np.int64, len(array) + 1, 8 * array.offset)
+    width = np.dtype(np.int32 if str(array.type) == "string" else np.int64)
+    offsets = np.frombuffer(offsets, width, len(array) + 1, width.itemsize * array.offset)
     return Text(np.frombuffer(data or b"", np.uint8), offsets, _nulls(array))
 
 

@@ -8,6 +8,8 @@ import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from ..._util.input_warning import warn_about_input
 from ..._util.optional import is_a, is_lazy
 from . import from_pandas
@@ -16,6 +18,8 @@ from .table import Table
 
 
 def is_column(data: Any) -> bool:
+    if type(data) is np.ndarray:
+        return False
     return is_lazy(data) or is_a(data, "dask.dataframe", "Series", "Index")
 
 

@@ -18,6 +18,8 @@ def read_column(data: Any) -> Column:
 
 
 def _read(data: Any) -> Column:
+    if type(data) is np.ndarray:
+        return Values(data)
     pandas = sys.modules["pandas"]
     if isinstance(data, pandas.MultiIndex):
         return Values(data.to_numpy())
@@ -38,7 +40,8 @@ def _read(data: Any) -> Column:
 
 
 def open_table(frame: Any) -> Table:
-    def read_one(at: int) -> Column:
-        return _read(frame[frame.columns[at]] if frame.columns.is_unique else frame.iloc[:, at])
-
-    return Table(list(frame.columns), lambda positions: list(map(read_one, positions)))
+    # Making a Series of a column takes longer than a small table's whole analysis. So pandas' own
+    # way to the bare array is used, for as long as it has one.
+    array_at = getattr(frame, "_get_column_array", lambda at: frame.iloc[:, at])
+    headings = frame.columns.tolist()
+    return Table(headings, lambda positions: [_read(array_at(at)) for at in positions])

@@ -79,9 +79,12 @@ def _through_narwhals(data: Any, argument: str) -> Table | None:
 def find_columns(headings: Sequence[Any], wanted: Sequence[str], argument: str) -> list[int]:
     """The position of each of the `wanted` names."""
     names = [label_name(heading) for heading in headings]
+    places: dict[str, list[int]] = {}
+    for at, name in enumerate(names):
+        places.setdefault(name, []).append(at)
     positions = []
     for name in wanted:
-        found = [at for at, other in enumerate(names) if other == name]
+        found = places.get(name)
         found = found or [at for at, other in enumerate(names) if composed(other) == composed(name)]
         if len(found) > 1:
             raise ValueError(f"{argument} has more than one column named {show(name)}")

@@ -14,6 +14,9 @@ from .normal import NormalEvidence
 from .plan import Aim
 from .state import State
 
+# While every exact e-value is below this, no side alone is near rejection, so none is worked out.
+_LOG_PROMISING = 0.5
+
 
 def mixture_of(
     state: State, design: Design, settings: Settings, *, from_margins: bool = True
@@ -73,15 +76,17 @@ class Ledger:
 
         Only the `trusted` metrics can be given a direction.
         """
-        normal, mixture, planned = self.normal, mixture_of(state, design, settings), aim is not None
-        if aim is not None and aim.is_open:
-            normal = normal.after_planned_bets(
-                mixture, aim, state.later_weight(design, aim.planned_units), alpha
-            )
-        normal = normal.with_directions(mixture, settings, trusted, planned, alpha)
+        planned, means = aim is not None, uses_means(state, design, settings)
         logs = np.where(settings.is_exact, self.exact.log_evalues(settings, planned), np.inf)
-        if (means := uses_means(state, design, settings)).any():
-            logs = np.where(
-                means, np.minimum(logs, normal.log_evalues(mixture, settings, planned)), logs
+        if not (planned or means.any() or logs.max() > _LOG_PROMISING):
+            return Ledger(None, False, logs, self.exact, self.normal)
+        normal, mixture = self.normal, mixture_of(state, design, settings)
+        if aim is not None and aim.is_open:
+            later = state.later_weight(design, aim.planned_units)
+            normal = normal.after_planned_bets(mixture, aim, later, alpha)
+        normal = normal.with_directions(mixture, settings, trusted, planned, alpha)
+        if means.any():
+            logs = np.minimum(
+                logs, np.where(means, normal.log_evalues(mixture, settings, planned), np.inf)
             )
         return Ledger(self.planned_units, self.within_plan, logs, self.exact, normal)

@@ -17,7 +17,7 @@ from .mixture import Mixture
 from .plan import Aim, Purse
 from .scales import log_sum
 
-# A mean with less skew than this, or that rests on over a hundred rare events, is as good as normal.
+# A mean with less skew than this, and that rests on over 100 rare events, is as good as normal.
 _HARMLESS_SKEW, _HARMLESS_LUMPINESS = 0.015, 0.1
 
 
@@ -116,8 +116,9 @@ class NormalEvidence(NamedTuple):
     ) -> "NormalEvidence":
         needed = -math.log(alpha)
         if not planned:  # a one-sided mixture is slow to work out, and is at most this
-            bound = math.log(2) + 0.52 * np.maximum(mixture.t[..., None] * SIDES, 0) ** 2
-            if not np.any((bound >= needed) & ~self.directions):
+            size = np.maximum(mixture.t[..., None] * SIDES, 1)
+            bound = math.log(2) + 0.52 * size**2 - 0.5 - np.log(size)
+            if not ((bound >= needed) & ~self.directions).any():
                 return self
         own = self.purse.log_sides(_open_ended(mixture, settings))
         reached = np.maximum(self.lone_purse.log_sides(mixture.log_sides), own) >= needed

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from ..._util.types import Floats
 
 ALARM = 1000  # so that right shares raise it at most once in a thousand experiments
@@ -15,10 +13,9 @@ def log_sample_ratio(units: Floats, shares: Floats, prior_units: float = _PRIOR_
 
     The prior is Dirichlet(prior_units * shares). An arm with no share must have no units.
     """
-    units, shares = units[shares > 0], shares[shares > 0]
-    prior = prior_units * shares
-
-    def log_beta(parameters: Floats) -> float:
-        return math.fsum(map(math.lgamma, parameters)) - math.lgamma(math.fsum(parameters))
-
-    return log_beta(prior + units) - log_beta(prior) - math.fsum(units * np.log(shares))
+    logs = [math.lgamma(prior_units) - math.lgamma(prior_units + math.fsum(units))]
+    for count, share in zip(units.tolist(), shares.tolist(), strict=True):
+        if share > 0:
+            prior = prior_units * share
+            logs += [math.lgamma(prior + count), -math.lgamma(prior), -count * math.log(share)]
+    return math.fsum(logs)

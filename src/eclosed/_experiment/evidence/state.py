@@ -1,5 +1,6 @@
 """All that an experiment remembers of its data. Its size does not depend on the number of rows."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -68,7 +69,7 @@ class State:
         return float(self.earlier_log_ratio) + log_sample_ratio(self.period_units, self.shares)
 
     def contradicts_shares(self) -> bool:
-        return bool(self.log_sample_ratio() >= np.log(ALARM))
+        return bool(self.log_sample_ratio() >= math.log(ALARM))
 
     def scores(self, design: Design, moments: Moments, joints: dict[str, Joint]) -> CellScores:
         """Of the whole experiment or of this period. A summary's figures are scores already."""

@@ -34,7 +34,7 @@ class SeenUnits(NamedTuple):
     def with_batch(self, sample: NDArray[np.uint64]) -> "SeenUnits":
         if len(sample) == 0:
             return self
-        smallest = np.union1d(self.smallest, sample)[:SAMPLE_SIZE]
+        smallest = _distinct(np.sort(np.append(self.smallest, sample)))[:SAMPLE_SIZE]
         return SeenUnits(smallest, np.append(self.recent[1:], sample[0]))
 
 
@@ -62,15 +62,20 @@ def hash_new_units(
                 f"{argument} repeats the unit {show(column.entries([row])[0])} of an earlier "
                 f"update; {_cause(column, row)}"
             )
-    return hashes, np.unique(ordered[:SAMPLE_SIZE])
+    return hashes, _distinct(ordered[:SAMPLE_SIZE])
 
 
 def merged_samples(first: NDArray[np.uint64], second: NDArray[np.uint64]) -> NDArray[np.uint64]:
     """The sample of two partitions of one table."""
-    both = np.union1d(first, second)
+    both = _distinct(np.sort(np.append(first, second)))
     if len(both) < len(first) + len(second):
         raise ValueError(f"rows repeats a unit in two of its partitions; {_RULE}")
     return both[:SAMPLE_SIZE]
+
+
+def _distinct(ordered: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    """Several times quicker than `np.unique`, which does not know that they are sorted."""
+    return np.append(ordered[:1], ordered[1:][ordered[1:] != ordered[:-1]])
 
 
 def _cause(column: Column, row: int) -> str:
