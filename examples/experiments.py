@@ -3,10 +3,11 @@
     python examples/experiments.py [FILE ...] [--plots FOLDER]
 
 Without a file, it simulates an experiment whose split is ramped while its metrics drift. It knows
-three public files by their columns:
+four public files by their columns:
 
 - Kevin Hillstrom's MineThatData e-mail challenge (2008), one customer to a row;
 - AIDS Clinical Trials Group study 175 (Hammer et al., 1996), one patient to a row;
+- Gerber, Green and Larimer's experiment on voter turnout (2008), one household to a row;
 - the ASOS Digital Experiments Dataset (Liu, Cardoso, Couturier and McCoy, 2021), as cumulative
   summaries.
 
@@ -46,7 +47,7 @@ def simulated() -> Experiments:
 
 def in_batches(test: ec.Experiment, rows: pd.DataFrame, size: int) -> ec.Experiment:
     for start in range(0, len(rows), size):
-        test.update(rows[start : start + size])
+        test.update(rows[start : start + size].reset_index(names="row"), unit="row")
     return test
 
 
@@ -56,10 +57,19 @@ def hillstrom(rows: pd.DataFrame) -> Experiments:
 
 
 def actg175(rows: pd.DataFrame) -> Experiments:
-    """Subtracting each patient's count from before the trial removes much of the noise."""
-    rows = rows.assign(cd4_change=rows.cd420 - rows.cd40, cd8_change=rows.cd820 - rows.cd80)
-    test = ec.Experiment(range(4), ["cd4_change", "cd8_change", "cd496", "cens"], control=0)
+    """Each patient's counts from before the trial explain much of the noise."""
+    counts = [ec.Metric(name, covariates=["cd40", "cd80"]) for name in ("cd420", "cd820", "cd496")]
+    test = ec.Experiment(range(4), [*counts, "cens"], control=0, planned_units=len(rows))
     yield "actg175", in_batches(test, rows, 100)
+
+
+def households(rows: pd.DataFrame) -> Experiments:
+    """Households were randomised, so turnout per voter is a ratio of two sums over them."""
+    earlier = ["primary_04", "primary_02", "primary_00", "general_02", "general_00"]
+    turnout = ec.Metric("primary_06", per="voters", covariates=earlier, name="turnout")
+    shares = {"No Postcard": 10, "Civic Duty": 2, "Hawthorne": 2, "Self": 2, "Neighbors": 2}
+    test = ec.Experiment(shares, [turnout], control="No Postcard", planned_units=len(rows))
+    yield "households", in_batches(test, rows, 18_000)  # they were assigned in blocks of 18
 
 
 def asos(table: pd.DataFrame) -> Experiments:
@@ -86,7 +96,8 @@ def asos(table: pd.DataFrame) -> Experiments:
 
 def from_file(path: Path) -> Experiments:
     table = pd.read_csv(path, dtype={"experiment_id": str})
-    for column, analyse in [("spend", hillstrom), ("cd420", actg175), ("variance_t", asos)]:
+    known = {"spend": hillstrom, "cd420": actg175, "voters": households, "variance_t": asos}
+    for column, analyse in known.items():
         if column in table:
             return analyse(table)
     raise SystemExit(f"{path} is none of the files that this example knows; see --help")

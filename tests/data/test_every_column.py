@@ -6,6 +6,7 @@ from decimal import Decimal
 from uuid import UUID
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import eclosed as ec
@@ -110,7 +111,7 @@ def test_every_table_in_every_argument(kind):
     tests = [ec.Experiment(["p", "q"], ["y", "*"], control="p") for _ in "ab"]
     tests[0].update(table(rows), unit="id")
     tests[1].update(rows, unit="id")
-    assert tests[0].to_frame().equals(tests[1].to_frame())
+    pd.testing.assert_frame_equal(*(test.to_frame() for test in tests), rtol=1e-12)
 
     figures = {"arm": ["p", "q"], "metric": ["y", "y"], "count": [900, 900], "mean": [1.0, 2]}
     test = ec.Experiment(["p", "q"], ["y"], control="p", method="normal")

@@ -66,9 +66,11 @@ def test_a_simulated_experiment(tmp_path):
 
 @pytest.mark.slow
 def test_real_experiments(data):
-    files = map(data, ["hillstrom.csv.gz", "actg175.csv.gz", "asos_multiarm.csv"])
+    files = map(
+        data, ["hillstrom.csv.gz", "actg175.csv.gz", "households.csv.gz", "asos_multiarm.csv"]
+    )
     totals = re.findall(r"(\d+) rejections in (\d+) of (\d+)", example("experiments.py", *files))
-    assert totals == [("6", "1", "1"), ("8", "1", "1"), ("17", "6", "14")]
+    assert totals == [("6", "1", "1"), ("9", "1", "1"), ("4", "1", "1"), ("17", "6", "14")]
 
 
 @pytest.mark.slow
