@@ -1,4 +1,4 @@
-"""A hierarchy of gene sets, tested with and without its logical constraint.
+"""A hierarchy of gene sets, tested with and without its logical constraint, under both error rates.
 
     python examples/hierarchy.py [go_edges.csv.gz]
 
@@ -49,6 +49,13 @@ def simulate(edges: Edges, rng: np.random.Generator) -> tuple[dict[str, float], 
     return dict(zip(terms, np.exp(4 * z - 8), strict=True)), set(shifts)
 
 
+def e_bh(evalues: np.ndarray, alpha: float) -> np.ndarray:
+    """Wang and Ramdas's procedure: the most r for which r e-values reach n / (alpha r)."""
+    ranks = np.arange(1, len(evalues) + 1)
+    count = ranks[np.sort(evalues)[::-1] * ranks >= len(evalues) / alpha].max(initial=0)
+    return evalues * count >= len(evalues) / alpha
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("edges", nargs="?", type=Path)
@@ -57,14 +64,17 @@ if __name__ == "__main__":
     evalues, false_nulls = simulate(edges, rng)
     graph = ec.Graph.from_edges(dict.fromkeys(evalues, 1 / len(evalues)), edges)
     print(f"{len(graph):,} sets, of which {len(false_nulls):,} have an effect")
+    names, e = np.array(list(evalues)), np.array(list(evalues.values()))
+    is_null = ~np.isin(names, list(false_nulls))
+
+    def report(label: str, rejected: np.ndarray) -> None:
+        print(f"  {label}: {rejected.sum():,} rejected, {rejected[is_null].sum()} of them wrongly")
+
     for label, plan in [("Without nesting", graph), ("With nesting", graph.nested())]:
         result = ec.closed_test(evalues, plan)
-        rejected = {
-            name
-            for name, is_rejected in zip(result.names, result.rejected, strict=True)
-            if is_rejected
-        }
-        print(
-            f"{label}: {len(rejected):,} rejected, {len(rejected - false_nulls)} of them wrongly; "
-            f"at least {result.true_discoveries(exact=False):,} have an effect"
-        )
+        print(f"{label}, at least {result.true_discoveries(exact=False):,} have an effect")
+        report("family-wise error rate", result.rejected)
+        report("false discovery rate", result.fdr_rejected)
+    print("With no graph")
+    report("false discovery rate", ec.reject(e, error_rate="fdr"))
+    report("e-BH, for comparison", e_bh(e, 0.05))

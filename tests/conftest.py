@@ -17,6 +17,7 @@ SOURCES = {
     "actg175.csv.gz": "the ACTG175 table of the R package speff2trial, on CRAN",
     "asos_multiarm.csv": "the multi-arm experiments of the ASOS Digital Experiments Dataset, "
     "https://doi.org/10.17605/OSF.IO/64JSB",
+    "closed_ebh.json": "discoveries computed by Xu and Goeman's package eclosure 0.1.1",
     "go_edges.csv.gz": "the parent,child edges of go-basic (2022-07-01), from geneontology.org",
     "graphicalmcp.json": "weights and adjusted p-values computed by the R package graphicalMCP "
     "0.2.8, on CRAN",

@@ -84,5 +84,8 @@ cdef extern from "eclosed/capi.h":
         int (*monitor_read)(
             const eclosed_monitor *monitor, size_t n, double *log_adjusted, uint8_t *rejected,
             int64_t *rejected_at) noexcept nogil
+        int (*reject_fdr)(
+            const eclosed_graph *graph, const double *evalues, size_t rows, size_t n, double alpha,
+            unsigned flags, uint8_t *rejected, eclosed_workspace *workspace) noexcept nogil
 
     const eclosed_api *eclosed_import() except NULL

@@ -55,7 +55,7 @@ def test_two_doses():
 
 def test_a_generated_hierarchy():
     counts = re.findall(r"(\d+) rejected, (\d+) of them wrongly", example("hierarchy.py"))
-    assert counts == [("11", "0"), ("101", "0")]
+    assert counts == [(count, "0") for count in ("11", "18", "101", "143", "19", "18")]
 
 
 @pytest.mark.slow

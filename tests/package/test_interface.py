@@ -75,9 +75,11 @@ Monitor.update(self, evalues, *, log=False, increments=False, look=None)
 Result.adjusted
 Result.alpha
 Result.at(self, alpha)
+Result.controls_fdr(self, subset)
 Result.evalues
 Result.evidence(self, subset)
 Result.explain(self, hypothesis)
+Result.fdr_rejected
 Result.graph
 Result.levels
 Result.log
@@ -107,7 +109,7 @@ processes.hedged(scores, bet, *, bound)
 processes.planned(z, fractions, *, target, alternative='greater')
 processes.student(x, *, null=0.0, effect=1.0)
 reject(evalues, graph=None, *, alpha=0.05, axis=-1, log=False, nan_policy='raise', workers=1, \
-progress=False, randomize=None, groups=None, hypotheses=None)
+progress=False, randomize=None, groups=None, hypotheses=None, error_rate='fwer')
 show_config()
 simulate(graph, effects, *, steps, alternative=None, corr=None, alpha=0.05, method='e', \
 trials=10000, rng=None, progress=False, planned=False)
@@ -148,6 +150,8 @@ int (*monitor_update)(eclosed_monitor *monitor, const double *values, size_t n, 
 int64_t (*monitor_looks)(const eclosed_monitor *monitor);
 int (*monitor_read)(const eclosed_monitor *monitor, size_t n, double *log_adjusted, uint8_t
     *rejected, int64_t *rejected_at);
+int (*reject_fdr)(const eclosed_graph *graph, const double *evalues, size_t rows, size_t n,
+    double alpha, unsigned flags, uint8_t *rejected, eclosed_workspace *workspace);
 """
 
 CONSTANTS = "OK=0 BAD_ARGUMENT=1 BAD_GRAPH=2 BAD_EVALUE=3 TOO_LARGE=4 NO_MEMORY=5 FAILED=6 "
@@ -192,5 +196,5 @@ def test_signatures_and_the_c_table():
     prototype = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_char_p, ctypes.c_int)
     address = prototype(("PyCapsule_Import", ctypes.pythonapi))(b"eclosed._C_API", 0)
     version, size = (ctypes.c_uint32 * 2).from_address(address)
-    assert (version, size) == (2, 8 + 22 * ctypes.sizeof(ctypes.c_void_p))
-    assert all((ctypes.c_void_p * 22).from_address(address + 8))
+    assert (version, size) == (3, 8 + 23 * ctypes.sizeof(ctypes.c_void_p))
+    assert all((ctypes.c_void_p * 23).from_address(address + 8))

@@ -43,8 +43,8 @@ def adjust(graph, values, log=False, shortcuts=True):
     return everywhere(graph, values, float, call, shortcuts)
 
 
-def reject(graph, values, alpha, log=False, shortcuts=True):
+def reject(graph, values, alpha, log=False, shortcuts=True, fdr=False):
     def call(plan, given, out, workers):
-        plan.reject(given, out, log, OMIT, workers, None, alpha)
+        plan.reject(given, out, log, OMIT, workers, None, alpha, fdr)
 
     return everywhere(graph, values, bool, call, shortcuts)

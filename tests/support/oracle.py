@@ -124,3 +124,10 @@ def assert_close(found, expected, log=False, tolerance=1e-12):
     # The least subnormal number is the only error that rounding a tiny result must make.
     absolute = tolerance if log else 5e-324
     np.testing.assert_allclose(found, expected, rtol=tolerance, atol=absolute)
+
+
+def allows_fdr(local, subset, alpha):
+    """The e-closure principle: whether this set may be reported."""
+    subset = frozenset(subset)
+    bar = SLACK / Fraction(alpha) / max(len(subset), 1)
+    return all(e >= len(subset & members) * bar for members, e in local.items())

@@ -32,6 +32,7 @@ class Verbs:
         workers: int,
         report: _Report,
         alpha: float,
+        error_rate: int = 0,
     ) -> None: ...
     def adjust_pvalues(self, values: _Array, out: _Array, nan_policy: int) -> None: ...
 
@@ -68,6 +69,16 @@ class Plan(Verbs):
         alpha: float,
         exact: bool,
     ) -> int: ...
+    def controls_fdr(
+        self,
+        values: _Array,
+        log: bool,
+        nan_policy: int,
+        adjusted: _Array,
+        rejected: _Array,
+        subset: _Array,
+        alpha: float,
+    ) -> bool: ...
     def restrict(self, kept: _Array, weights: _Array, with_edges: bool) -> _Csr: ...
     def find_reachable(self, out: _Array) -> None: ...
 

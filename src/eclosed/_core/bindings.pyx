@@ -49,7 +49,11 @@ cdef extern from "support.hpp" namespace "eclosed::ECLOSED_ISA" nogil:
     void adjust_batch(
         const cpp.Plan &, const cpp.Evalues &, double *, cpp.Context &) except +translate
     void reject_batch(
-        const cpp.Plan &, const cpp.Evalues &, double, uint8_t *, cpp.Context &) except +translate
+        const cpp.Plan &, const cpp.Evalues &, double, cpp.ErrorRate, uint8_t *,
+        cpp.Context &) except +translate
+    bool controls_fdr(
+        const cpp.Plan &, const cpp.Evalues &, const double *, const uint8_t *, const uint8_t *,
+        double, cpp.Context &) except +translate
     void adjust_pvalues_batch(
         const cpp.Plan &, const double *, size_t, cpp.NanPolicy, double *,
         cpp.Context &) except +translate
@@ -184,11 +188,12 @@ cdef class Plan:
             adjust_batch(self.plan[0], evalues, &out[0], call.context)
 
     def reject(self, const double[::1] values not None, uint8_t[::1] out not None, bint log,
-               int nan_policy, size_t workers, report, double alpha):
+               int nan_policy, size_t workers, report, double alpha, int error_rate=0):
         cdef cpp.Call call
         evalues = self.begin(call, values, out.shape[0], log, nan_policy, workers, report)
         with nogil:
-            reject_batch(self.plan[0], evalues, alpha, &out[0], call.context)
+            reject_batch(
+                self.plan[0], evalues, alpha, <cpp.ErrorRate> error_rate, &out[0], call.context)
 
     def adjust_pvalues(self, const double[::1] values not None, double[::1] out not None,
                        int nan_policy):
@@ -219,13 +224,24 @@ cdef class Plan:
                 self.plan[0], evalues, &subset[0], &rejected[0], alpha, exact, call.context)
         return bound
 
+    def controls_fdr(self, const double[::1] values not None, bint log, int nan_policy,
+                     const double[::1] adjusted not None, const uint8_t[::1] rejected not None,
+                     const uint8_t[::1] subset not None, double alpha):
+        cdef cpp.Call call
+        self.expect_one_each(subset.shape[0], rejected.shape[0])
+        evalues = self.begin(call, values, rejected.shape[0], log, nan_policy)
+        expect(adjusted.shape[0] == values.shape[0])
+        with nogil:
+            allowed = controls_fdr(
+                self.plan[0], evalues, &adjusted[0], &rejected[0], &subset[0], alpha, call.context)
+        return allowed
+
     def restrict(self, const uint8_t[::1] kept not None, double[::1] weights not None,
                  bint with_edges):
         cdef cpp.Call call
         cdef cpp.SparseRows rows
         cdef cpp.SparseRows *wanted = NULL
         self.expect_one_each(kept.shape[0], weights.shape[0])
-        expect(self.kind != "holm")
         watch(call, self.plan.size)
         if with_edges:
             wanted = &rows

@@ -22,6 +22,9 @@ cdef extern from "support.hpp" namespace "eclosed::ECLOSED_ISA" nogil:
     cdef enum class Kind:
         pass
 
+    cdef enum class ErrorRate:
+        pass
+
     cdef enum class NanPolicy:
         pass
 

@@ -13,7 +13,7 @@ cdef extern from "support.hpp" namespace "eclosed::ECLOSED_ISA" nogil:
         const cpp.Plan *, const Ragged &, bool, cpp.NanPolicy, double *,
         cpp.Context &) except +translate
     void reject_ragged(
-        const cpp.Plan *, const Ragged &, bool, cpp.NanPolicy, double, uint8_t *,
+        const cpp.Plan *, const Ragged &, bool, cpp.NanPolicy, double, cpp.ErrorRate, uint8_t *,
         cpp.Context &) except +translate
     void adjust_pvalues_ragged(
         const cpp.Plan *, const Ragged &, cpp.NanPolicy, double *, cpp.Context &) except +translate
@@ -57,13 +57,14 @@ cdef class RaggedPlan:
             adjust_ragged(graph, ragged, log, <cpp.NanPolicy> nan_policy, &out[0], call.context)
 
     def reject(self, const double[::1] values not None, uint8_t[::1] out not None, bint log,
-               int nan_policy, size_t workers, report, double alpha):
+               int nan_policy, size_t workers, report, double alpha, int error_rate=0):
         cdef cpp.Call call
         cdef Ragged ragged
         graph = self.begin(call, ragged, values, out.shape[0], workers, report)
         with nogil:
             reject_ragged(
-                graph, ragged, log, <cpp.NanPolicy> nan_policy, alpha, &out[0], call.context)
+                graph, ragged, log, <cpp.NanPolicy> nan_policy, alpha,
+                <cpp.ErrorRate> error_rate, &out[0], call.context)
 
     def adjust_pvalues(self, const double[::1] values not None, double[::1] out not None,
                        int nan_policy):

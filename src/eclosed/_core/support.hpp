@@ -94,10 +94,4 @@ inline bool out_of_memory() {
   }
 }
 
-// The least adjusted value that is rejected, on the linear or the log scale.
-inline double threshold_on_scale(double alpha, bool log) {
-  const Wide bar = threshold<Wide>(alpha);
-  return log ? log_wide(bar) : narrow(bar);
-}
-
 }  // namespace eclosed::ECLOSED_ISA

@@ -123,6 +123,12 @@ inline void add_procedures(eclosed_api& api) {
       view_of(graph, n).reject(evalues, rows, alpha, out, memory, options);
     });
   };
+  api.reject_fdr = [](const eclosed_graph* graph, const double* evalues, size_t rows, size_t n,
+                      double alpha, unsigned flags, uint8_t* out, eclosed_workspace* workspace) {
+    return run(flags, workspace, [&](Workspace& memory, const Options& options) {
+      view_of(graph, n).reject_fdr(evalues, rows, alpha, out, memory, options);
+    });
+  };
   api.adjust_ragged = [](const double* evalues, const int64_t* offsets, size_t families,
                          unsigned flags, double* out, eclosed_workspace* workspace) {
     return run(flags, workspace, [&](Workspace& memory, const Options& options) {

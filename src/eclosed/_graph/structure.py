@@ -1,6 +1,5 @@
 """A graph as the rest of the package uses it: its names, and the core's analysis of it."""
 
-import math
 from functools import cached_property
 
 import numpy as np
@@ -54,12 +53,11 @@ class Structure:
 
     def restrict(self, kept: Bools, with_edges: bool = False) -> tuple[Floats, Edges | None]:
         """The weights and edges once only the `kept` hypotheses are left, in the old numbering."""
-        if self.plan.kind == "holm":
-            weights = np.where(kept, self.weights, 0.0)
-            left, total = math.fsum(weights), math.fsum(self.weights)
-            return (weights / left * min(total, 1) if 0 < left != total else weights), None
         weights = np.empty(len(self.names))
-        return weights, Edges.from_core(self.plan.restrict(kept, weights, with_edges))
+        edges = self.plan.restrict(kept, weights, with_edges)
+        if self.plan.kind == "holm":
+            return (self.weights.copy() if kept.all() else weights), None
+        return weights, Edges.from_core(edges)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Structure) or self.names != other.names:

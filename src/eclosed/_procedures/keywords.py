@@ -7,6 +7,7 @@ import numpy as np
 from .._util.types import Floats
 
 NanPolicy: TypeAlias = Literal["raise", "omit", "zero"]
+ErrorRate: TypeAlias = Literal["fwer", "fdr"]
 
 
 class BatchOptions(TypedDict, total=False):
@@ -28,4 +29,5 @@ class AdjustOptions(_EvalueOptions, total=False):
 
 class RejectOptions(_EvalueOptions, total=False):
     alpha: float
+    error_rate: ErrorRate
     randomize: np.random.Generator | None

@@ -15,7 +15,7 @@ from .._display.text import NESTED_NOTE, number_beside, number_text, short_name
 from .._graph import Graph, Subset, structure_of
 from .._util.messages import counted, show
 from .._util.optional import require
-from .._util.options import NAN_POLICIES, as_alpha, as_flag
+from .._util.options import ERROR_RATES, NAN_POLICIES, as_alpha, as_flag
 from .._util.types import Bools, Floats, Integers, frozen
 from .explanation import Explanation
 
@@ -76,6 +76,21 @@ class Result(Tabular):
     def rejected(self) -> Bools:
         """Whether each hypothesis is rejected at :attr:`alpha`."""
         return self._rejected
+
+    @property
+    def fdr_rejected(self) -> Bools:
+        """Whether each hypothesis is rejected if :attr:`alpha` bounds the false discovery rate.
+
+        It holds all of :attr:`rejected`, and you may choose between the two after seeing both.
+        """
+        return self._fdr_rejected
+
+    @cached_property
+    def _fdr_rejected(self) -> Bools:
+        found, evalues = np.empty(len(self._names), bool), self._in_graph_order(self._evalues)
+        plan = structure_of(self._graph).plan
+        plan.reject(evalues, found, self._log, _OMIT, 1, None, self._alpha, ERROR_RATES["fdr"])
+        return frozen(to_caller_order(found, self._positions) | self._rejected)
 
     @property
     def levels(self) -> Floats:
@@ -187,6 +202,25 @@ class Result(Tabular):
                 f"among them passed its limit; ask about at most {fault.column} of them at a time, "
                 "or pass exact=False for a valid bound at any size"
             ) from None
+
+    def controls_fdr(self, subset: Subset) -> bool:
+        """Return whether `subset` may be reported, with the false discovery rate at most alpha.
+
+        The rate holds for all such sets at once, so ask about as many as you like. Part of an
+        allowed set need not be allowed. The answer is exact on Holm's graph with equal weights. On
+        any other it may be False for a set that is in fact allowed.
+
+        >>> result = ec.closed_test({"A": 60, "B": 25, "C": 10})
+        >>> result.controls_fdr(["A", "B"]), result.controls_fdr(["B"])
+        (True, False)
+        """
+        mask = self._names.mask(subset)
+        if not (mask & ~self._rejected).any():
+            return True
+        arrays = self._evalues, self._adjusted, self._rejected, mask
+        evalues, adjusted, rejected, mask = map(self._in_graph_order, arrays)
+        plan = structure_of(self._graph).plan
+        return plan.controls_fdr(evalues, self._log, _OMIT, adjusted, rejected, mask, self._alpha)
 
     def to_frame(self, *, keep_labels: bool = False) -> "DataFrame":
         """Return a pandas DataFrame indexed by name, with a column for each array.

@@ -14,7 +14,7 @@ from .._data.names import Names
 from .._graph import Graph, holm_on, structure_of
 from .._util.messages import show
 from .._util.optional import is_lazy, progress_bar
-from .._util.options import as_alpha, as_flag, as_nan_policy, as_workers
+from .._util.options import ERROR_RATES, as_alpha, as_choice, as_flag, as_nan_policy, as_workers
 from .._util.types import (
     ArrayLookalike,
     Bools,
@@ -27,7 +27,7 @@ from .._util.types import (
 )
 from .batch import Batch, Families, check_graph, check_out
 from .grouped import Grouped
-from .keywords import AdjustOptions, BatchOptions, NanPolicy, RejectOptions
+from .keywords import AdjustOptions, BatchOptions, ErrorRate, NanPolicy, RejectOptions
 from .result import Result
 
 if TYPE_CHECKING:
@@ -173,8 +173,9 @@ def reject(
     randomize: np.random.Generator | None = None,
     groups: Any = None,
     hypotheses: Any = None,
+    error_rate: ErrorRate = "fwer",
 ) -> Any:
-    """Return whether each hypothesis is rejected, with the family-wise error rate at most `alpha`.
+    """Return whether each hypothesis is rejected, with the error rate at most `alpha`.
 
     This is quicker than comparing the result of :func:`adjust`, which describes the other
     parameters.
@@ -187,6 +188,10 @@ def reject(
         Draws one uniform ``U`` for each family, and rejects where the adjusted e-value reaches
         ``U / alpha``. That rejects more, but holds only for an `alpha` fixed beforehand, and for
         one draw: never call again in the hope of a better one.
+    error_rate : {"fwer", "fdr"}
+        The chance of any false rejection, or the false discovery rate: the expected share of the
+        rejections that are false. The second rejects all that the first does, holds under any
+        dependence, and may be chosen after seeing the data. It cannot be randomised.
 
     Returns
     -------
@@ -197,9 +202,13 @@ def reject(
     --------
     >>> ec.reject([60, 25, 10], alpha=0.05)
     array([ True, False, False])
+    >>> ec.reject([60, 25, 10], alpha=0.05, error_rate="fdr")
+    array([ True,  True,  True])
     """
     log, policy, workers = as_flag(log, "log"), as_nan_policy(nan_policy), as_workers(workers)
-    alpha = as_alpha(alpha)
+    alpha, rate = as_alpha(alpha), ERROR_RATES[as_choice(error_rate, "error_rate", ERROR_RATES)]
+    if randomize is not None and error_rate == "fdr":
+        raise ValueError('randomize cannot be used with error_rate="fdr"; leave out one of the two')
     if randomize is not None and not isinstance(randomize, np.random.Generator):
         raise TypeError(
             f"randomize is {show(randomize)}; it must be a numpy.random.Generator, such as "
@@ -209,7 +218,7 @@ def reject(
     if simple and (plan := _plan_if_plain(evalues, graph, axis)):
         rejected = np.empty(len(evalues), bool)
         try:
-            plan.reject(evalues, rejected, log, policy, workers, None, alpha)
+            plan.reject(evalues, rejected, log, policy, workers, None, alpha, rate)
         except Fault:
             pass  # the general path below raises it again, with names
         else:
@@ -217,7 +226,9 @@ def reject(
 
     families = _read(evalues, graph, axis, groups, hypotheses, "evalues", log, policy)
     if randomize is None:
-        rejected = _run(families, "reject", (log, policy, workers), progress, bool, None, alpha)
+        rejected = _run(
+            families, "reject", (log, policy, workers), progress, bool, None, alpha, rate
+        )
     else:
         adjusted = _run(families, "adjust", (log, policy, workers), progress, float)
         uniform = 1 - families.draw_for_each_family(randomize)

@@ -15,6 +15,7 @@ from .optional import plain_scalar
 
 # The core's numbers for these choices.
 NAN_POLICIES = {"raise": 0, "omit": 1, "zero": 2}
+ERROR_RATES = {"fwer": 0, "fdr": 1}
 ADJUSTERS = {"mixture": 0, "sqrt": 1}
 MAX_WORKERS = 1024
 _CONFIDENCE_LEVELS = {0.8, 0.85, 0.9, 0.95, 0.975, 0.98, 0.99, 0.995, 0.999, 0.9999}

@@ -88,6 +88,13 @@ void nesting_pvalues_and_intersections() {
   CHECK(api.adjust_pvalues(graph, p, 1, 2, ECLOSED_LOG, out, nullptr) == ECLOSED_BAD_ARGUMENT);
   CHECK(api.adjust_pvalues(graph, e, 1, 2, 0, out, nullptr) == ECLOSED_BAD_EVALUE);
 
+  const double many[] = {60, 25, 10};
+  uint8_t found[3];
+  CHECK(api.reject_fdr(nullptr, many, 1, 3, 0.05, 0, found, nullptr) == ECLOSED_OK);
+  CHECK(found[0] && found[1] && found[2]);
+  CHECK(api.reject_fdr(nested, e, 1, 2, 0.02, 0, found, nullptr) == ECLOSED_OK && !found[0]);
+  CHECK(api.reject_fdr(graph, e, 1, 2, 0, 0, found, nullptr) == ECLOSED_BAD_ARGUMENT);
+
   const uint8_t first[] = {1, 0}, none[] = {0, 0};
   uint8_t members[2];
   const auto weakest = [&](const eclosed_graph* on, const uint8_t* subset) {

@@ -36,6 +36,44 @@ void matches_enumeration() {
   }
 }
 
+// Families on which a full check of every size of set would take quadratic time.
+void the_search_for_discoveries_is_nearly_linear() {
+  namespace core = eclosed::ECLOSED_ISA;
+  constexpr size_t n = 40000;
+  const auto shapes = {
+      +[](double) { return 0.95; },
+      +[](double u) { return 2 * u * 0.9999; },
+      +[](double u) { return u < 0.5      ? 0
+                             : u < 0.9999 ? 1.9 * u
+                                          : 1e9; },
+      +[](double u) { return u < 0.3      ? 0
+                             : u < 0.9999 ? 0.4 + u
+                                          : 1e9; },
+      +[](double u) { return u < 0.9999 ? 0.99 * u : 1e9; },
+      +[](double u) { return u < 0.9999 ? 1.5 * u * u : 1e9; },
+      +[](double u) { return 0.12 / (n * (1.0001 - u)) + (u > 0.9999) * 1e9; },
+  };
+  const Vector weights(n, 1.0 / n);
+  const std::vector<int> indptr(n + 1, 0);
+  for (const auto shape : shapes) {
+    Vector e(n), weighted(n);
+    for (size_t j = 0; j < n; ++j) {
+      e[j] = 20 * shape((static_cast<double>(j) + 0.5) / n);
+      weighted[j] = n * e[j];
+    }
+    core::Call call;
+    const core::Plan holm(n),
+        bonferroni(n, weights.data(), 0, indptr.data(), indptr.data(), nullptr, call.context);
+    std::vector<unsigned char> out(n);
+    for (const auto& [plan, values] : {std::pair{&holm, &e}, {&bonferroni, &weighted}}) {
+      const std::uint64_t before = call.context.spent();
+      core::reject_batch(*plan, {values->data(), 1, n, false, NanPolicy::raise}, 0.05,
+                         core::ErrorRate::false_discovery, out.data(), call.context);
+      CHECK(call.context.spent() - before < 1000 * n);
+    }
+  }
+}
+
 // Every platform, compiler, instruction set and number of threads must give these very bits. A
 // change to an algorithm's order of operations changes the digest, and must do so on all of them.
 void bits_are_the_same_everywhere() {
@@ -176,6 +214,7 @@ void the_callers_flags_are_kept() {
 
 int main() {
   matches_enumeration();
+  the_search_for_discoveries_is_nearly_linear();
   bits_are_the_same_everywhere();
   a_cycle_that_leads_nowhere_is_passed_by();
   threads_share_a_graph();

@@ -53,6 +53,17 @@ void try_monitor(const Input& in, const eclosed_graph* graph, int choice) {
   api.monitor_free(monitor);
 }
 
+// The discoveries hold the family-wise rejections, and no hypothesis that is NaN.
+void try_fdr(const Input& in, const eclosed_graph* graph, const std::vector<uint8_t>& rejected) {
+  std::vector<uint8_t> found(rejected.size());
+  insist(succeeded(api.reject_fdr(graph, in.evalues.data(), in.rows, in.n, in.alpha, in.flags,
+                                  found.data(), nullptr)));
+  for (size_t i = 0; i < found.size(); ++i) {
+    insist(found[i] <= 1 && found[i] >= rejected[i]);
+    insist(!(found[i] && !rejected[i] && std::isnan(in.evalues[i])));
+  }
+}
+
 // Nesting never lowers a value, and the least intersection agrees with the adjusted value.
 void try_nested(const Input& in, const eclosed_graph* graph, const std::vector<double>& plain) {
   eclosed_graph* nested;
@@ -94,6 +105,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size) {
       succeeded(api.reject(graph, in.evalues.data(), in.rows, in.n, in.alpha, in.flags,
                            rejected.data(), workspace))) {
     in.check(adjusted, rejected, in.flags & ECLOSED_LOG, in.flags & ECLOSED_NAN_OMIT);
+    try_fdr(in, graph, rejected);
     try_nested(in, graph, adjusted);
   }
   try_ragged(in, workspace);

@@ -21,7 +21,7 @@
 extern "C" {
 #endif
 
-#define ECLOSED_API_VERSION 2
+#define ECLOSED_API_VERSION 3
 #define ECLOSED_API_CAPSULE "eclosed._C_API"
 
 /* Statuses. After any but ECLOSED_OK, the output is unspecified and last_error() says why. */
@@ -134,6 +134,13 @@ typedef struct eclosed_api {
    * hypothesis's first rejection, or 0 if there has been none. */
   int (*monitor_read)(const eclosed_monitor* monitor, size_t n, double* log_adjusted,
                       uint8_t* rejected, int64_t* rejected_at);
+
+  /* The entry below is that of version 3. */
+
+  /* As `reject`, but with the false discovery rate at most alpha, under any dependence. It holds
+   * all that `reject` does. */
+  int (*reject_fdr)(const eclosed_graph* graph, const double* evalues, size_t rows, size_t n,
+                    double alpha, unsigned flags, uint8_t* rejected, eclosed_workspace* workspace);
 } eclosed_api;
 
 #ifdef Py_PYTHON_H

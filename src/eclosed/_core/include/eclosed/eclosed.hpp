@@ -62,6 +62,15 @@ class Graph {
                  as_bytes(rejected), call.context);
   }
 
+  // The same, but with the false discovery rate at most `alpha`. It holds all that `reject` does.
+  template <class Flag>
+  void reject_fdr(const double* evalues, size_t rows, double alpha, Flag* rejected,
+                  Workspace& workspace, const Options& options = {}) const {
+    BorrowingCall call(workspace, options);
+    reject_batch(*plan_, checked_batch(evalues, rows, size(), rejected, options), alpha,
+                 ErrorRate::false_discovery, as_bytes(rejected), call.context);
+  }
+
   // The classical graphical procedure, which does not use nesting. It runs on one thread.
   void adjust_pvalues(const double* pvalues, size_t rows, double* adjusted, Workspace& workspace,
                       const Options& options = {}) const {
@@ -120,7 +129,8 @@ void reject_ragged(const double* evalues, const std::int64_t* offsets, size_t fa
                    const Options& options = {}) {
   BorrowingCall call(workspace, options);
   reject_ragged(nullptr, checked_ragged(evalues, offsets, families, rejected, options), options.log,
-                options.nan_policy, alpha, as_bytes(rejected), call.context);
+                options.nan_policy, alpha, ErrorRate::family_wise, as_bytes(rejected),
+                call.context);
 }
 
 // Follows one e-process for each hypothesis, look by look, for one thread at a time. It takes its

@@ -58,80 +58,90 @@ void solve_chunk(const Plan& plan, const Evalues& evalues, const double* given, 
   }
 }
 
+// `given` is some rows of `evalues`, and `results` is apart from it.
+inline void adjust_chunk(const Plan& plan, const Evalues& evalues, const double* given, size_t rows,
+                         double* results, Context& thread) {
+  const size_t n = plan.size;
+  const auto work = [&](auto zero, size_t first, size_t count) {
+    using T = decltype(zero);
+    Scratch scratch(thread.memory);
+    T* adjusted;
+    if constexpr (std::is_same_v<T, double>) {
+      adjusted = results + first * n;
+    } else {
+      adjusted = scratch.take<T>(count * n);
+    }
+    adjust_rows(plan, evalues, given + first * n, adjusted, count, zero, thread);
+    if (attempt_failed<T>()) return;
+    evalues.write(plan, adjusted, given + first * n, results + first * n, count * n, thread);
+  };
+  const auto one_row = [&](size_t row) {
+    with_enough_range([&](auto zero) { work(zero, row, 1); });
+  };
+  if (evalues.log && is_medium_holm(plan) &&
+      adjust_wide_holm_logs(plan, evalues, given, results, rows, thread, one_row)) {
+    return;
+  }
+  solve_chunk(plan, evalues, given, rows, thread, work, [&](const double* logs) {
+    adjust_in_wide_lanes(plan, logs, results, rows, thread,
+                         [](const WideLanes& x) { return x.logs(); });
+    evalues.finish_logs(plan, given, results, rows * n);
+    return true;
+  });
+}
+
 // `out` is either the input itself or apart from it.
 inline void adjust_batch(const Plan& plan, const Evalues& evalues, double* out, Context& context) {
   const bool in_place = out == evalues.values;
   if (in_place) evalues.check();  // before anything is overwritten
-  const size_t n = plan.size;
   for_each_chunk(plan, evalues.rows, context, [&](size_t offset, size_t rows, Context& thread) {
     const double* given = evalues.values + offset;
-    double* const results = out + offset;
-    Scratch outer(thread.memory);
-    if (in_place) given = std::copy_n(given, rows * n, outer.take<double>(rows * n)) - rows * n;
-    const auto work = [&](auto zero, size_t first, size_t count) {
-      using T = decltype(zero);
-      Scratch scratch(thread.memory);
-      T* adjusted;
-      if constexpr (std::is_same_v<T, double>) {
-        adjusted = results + first * n;
-      } else {
-        adjusted = scratch.take<T>(count * n);
-      }
-      adjust_rows(plan, evalues, given + first * n, adjusted, count, zero, thread);
-      if (attempt_failed<T>()) return;
-      evalues.write(plan, adjusted, given + first * n, results + first * n, count * n, thread);
-    };
-    const auto one_row = [&](size_t row) {
-      with_enough_range([&](auto zero) { work(zero, row, 1); });
-    };
-    if (evalues.log && is_medium_holm(plan) &&
-        adjust_wide_holm_logs(plan, evalues, given, results, rows, thread, one_row)) {
-      return;
-    }
-    solve_chunk(plan, evalues, given, rows, thread, work, [&](const double* logs) {
-      adjust_in_wide_lanes(plan, logs, results, rows, thread,
-                           [](const WideLanes& x) { return x.logs(); });
-      evalues.finish_logs(plan, given, results, rows * n);
-      return true;
-    });
+    const size_t count = rows * plan.size;
+    Scratch scratch(thread.memory);
+    if (in_place) given = std::copy_n(given, count, scratch.take<double>(count)) - count;
+    adjust_chunk(plan, evalues, given, rows, out + offset, thread);
   });
+}
+
+inline void reject_chunk(const Plan& plan, const Evalues& evalues, const double* given, size_t rows,
+                         double alpha, unsigned char* rejected, Context& thread) {
+  const size_t n = plan.size;
+  const auto work = [&](auto zero, size_t first, size_t count) {
+    using T = decltype(zero);
+    const T cutoff = threshold<T>(alpha);
+    if (plan.kind == Kind::holm) {
+      return HolmRule<T>(plan, evalues, cutoff, thread)
+          .decide(given + first * n, count, rejected + first * n);
+    }
+    Scratch scratch(thread.memory);
+    T* adjusted = scratch.take<T>(count * n);
+    adjust_rows(plan, evalues, given + first * n, adjusted, count, cutoff, thread);
+    if (attempt_failed<T>()) return;
+    thread.each(count * n,
+                [=, own = rejected + first * n](size_t i) { own[i] = adjusted[i] >= cutoff; });
+  };
+  solve_chunk(plan, evalues, given, rows, thread, work, [&](const double* logs) {
+    const Wide wide_cutoff = threshold<Wide>(alpha);
+    if (plan.kind == Kind::holm || !(wide_cutoff < Wide(0x1p1000))) return false;
+    Scratch scratch(thread.memory);
+    double* scaled = scratch.take<double>(rows * n);
+    const WideLanes cutoff(narrow(wide_cutoff));
+    adjust_in_wide_lanes(plan, logs, scaled, rows, thread,
+                         [&](const WideLanes& x) { return x.in_units_of(cutoff); });
+    thread.each(rows * n, [=, least = cutoff.mantissa.get(0)](size_t i) {
+      rejected[i] = scaled[i] >= least;
+    });
+    return true;
+  });
+  if (evalues.nan_policy != NanPolicy::omit) return;
+  thread.each(rows * n, [=](size_t i) { rejected[i] &= !std::isnan(given[i]); });
 }
 
 inline void reject_batch(const Plan& plan, const Evalues& evalues, double alpha, unsigned char* out,
                          Context& context) {
-  const Wide wide_cutoff = threshold<Wide>(alpha);  // checks alpha even for an empty batch
-  const size_t n = plan.size;
+  threshold<Wide>(alpha);  // checks alpha even for an empty batch
   for_each_chunk(plan, evalues.rows, context, [&](size_t offset, size_t rows, Context& thread) {
-    const double* given = evalues.values + offset;
-    unsigned char* rejected = out + offset;
-    const auto work = [&](auto zero, size_t first, size_t count) {
-      using T = decltype(zero);
-      const T cutoff = threshold<T>(alpha);
-      if (plan.kind == Kind::holm) {
-        return HolmRule<T>(plan, evalues, cutoff, thread)
-            .decide(given + first * n, count, rejected + first * n);
-      }
-      Scratch scratch(thread.memory);
-      T* adjusted = scratch.take<T>(count * n);
-      adjust_rows(plan, evalues, given + first * n, adjusted, count, cutoff, thread);
-      if (attempt_failed<T>()) return;
-      thread.each(count * n,
-                  [=, own = rejected + first * n](size_t i) { own[i] = adjusted[i] >= cutoff; });
-    };
-    solve_chunk(plan, evalues, given, rows, thread, work, [&](const double* logs) {
-      if (plan.kind == Kind::holm || !(wide_cutoff < Wide(0x1p1000))) return false;
-      Scratch scratch(thread.memory);
-      double* scaled = scratch.take<double>(rows * n);
-      const WideLanes cutoff(narrow(wide_cutoff));
-      adjust_in_wide_lanes(plan, logs, scaled, rows, thread,
-                           [&](const WideLanes& x) { return x.in_units_of(cutoff); });
-      thread.each(rows * n, [=, least = cutoff.mantissa.get(0)](size_t i) {
-        rejected[i] = scaled[i] >= least;
-      });
-      return true;
-    });
-    if (evalues.nan_policy != NanPolicy::omit) return;
-    thread.each(rows * n, [=](size_t i) { rejected[i] &= !std::isnan(given[i]); });
+    reject_chunk(plan, evalues, evalues.values + offset, rows, alpha, out + offset, thread);
   });
 }
 

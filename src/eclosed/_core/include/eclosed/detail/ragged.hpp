@@ -6,8 +6,8 @@
 
 #include <numeric>
 
-#include "batch.hpp"
 #include "closure/pvalues.hpp"
+#include "fdr.hpp"
 
 namespace eclosed::ECLOSED_ISA {
 
@@ -152,12 +152,12 @@ inline void adjust_ragged(const Plan* graph, const Ragged& ragged, bool log, Nan
 }
 
 inline void reject_ragged(const Plan* graph, const Ragged& ragged, bool log, NanPolicy nan_policy,
-                          double alpha, unsigned char* out, Context& context) {
+                          double alpha, ErrorRate rate, unsigned char* out, Context& context) {
   threshold<Wide>(alpha);  // checks alpha even for an empty column
   solve_ragged(
       graph, ragged, out, context,
       [=](const Plan& plan, const double* e, size_t rows, unsigned char* results, Context& thread) {
-        reject_batch(plan, {e, rows, plan.size, log, nan_policy}, alpha, results, thread);
+        reject_batch(plan, {e, rows, plan.size, log, nan_policy}, alpha, rate, results, thread);
       });
 }
 

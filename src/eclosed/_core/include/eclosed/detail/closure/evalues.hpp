@@ -25,6 +25,12 @@ T threshold(double alpha) {
   return T(1 - 1e-10) / T(alpha);
 }
 
+// The least adjusted value that is rejected, on the linear or the log scale.
+inline double threshold_on_scale(double alpha, bool log) {
+  const Wide bar = threshold<Wide>(alpha);
+  return log ? log_wide(bar) : narrow(bar);
+}
+
 // Whether low <= x <= high for every x, or with `magnitude` for every |x|. Non-negative doubles
 // order as their bits do, and NaN and negative numbers have larger bits than any of them.
 template <bool magnitude = false>
