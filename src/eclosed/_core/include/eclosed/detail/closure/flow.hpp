@@ -8,11 +8,13 @@
 // those, one at a time. A search for supply looks first among ancestors. If that takes many rounds,
 // it turns to ever wider breadth-first searches, whose pushes along shortest paths take polynomial
 // time. A search that fails puts all that it saw on the sinks' side, where no later search goes.
+//
+// A node may also be merged into the source, which rules out the cuts that hold it, and keeps the
+// flow (Hao and Orlin, "A Faster Algorithm for Finding the Minimum Cut in a Directed Graph").
 #pragma once
 
 #include "../graph/layout.hpp"
 #include "../numbers/fixed_point.hpp"
-#include "../runtime/undo_log.hpp"
 
 namespace eclosed::ECLOSED_ISA {
 
@@ -30,8 +32,7 @@ class Flow {
         queue_(scratch.take<Index>(layout.size())),
         side_(scratch.take<Index>(layout.size())),
         arrivals_(scratch.take<Arc>(layout.size())),
-        inlets_(scratch.take<Arc>(edges_)),
-        log_(amounts_, edges_ + layout.size(), 4 * (edges_ + layout.size()), scratch) {
+        inlets_(scratch.take<Arc>(edges_)) {
     Index* next = first_child_ + 1;
     for (Index parent : parents_.node) ++next[parent + 1];
     std::partial_sum(next, next + layout.size() + 1, next);
@@ -45,10 +46,11 @@ class Flow {
   // Starts again, with supply_of(node) and capacity_of(edge).
   template <class Supply, class Capacity>
   void load(Supply supply_of, Capacity capacity_of) {
-    log_.forget();
-    context_.each(edges_, [&](size_t edge) { amounts_[edge] = capacity_of(edge); });
-    context_.each(parents_.start.size() - 1,
-                  [&](size_t node) { amounts_[edges_ + node] = supply_of(node); });
+    context_.each(edges_, [&](size_t edge) { room(edge) = capacity_of(edge); });
+    context_.each(parents_.start.size() - 1, [&](size_t node) {
+      supply(node) = supply_of(node);
+      nodes_[node].in_source = false;
+    });
     // It all goes up to the roots, where any search will soon find it.
     for (auto node = static_cast<Index>(parents_.start.size() - 1); node-- > 0; context_.tick(8)) {
       const Index edge = parents_.start[node];
@@ -56,13 +58,27 @@ class Flow {
     }
   }
 
-  // The flow can be put back as it was at a checkpoint, or as near to that as memory allowed.
-  std::uint64_t checkpoint() { return log_.begin_step(); }
-  void restore(std::uint64_t checkpoint) { log_.undo_to(checkpoint); }
+  // Merges a node into the source, with its ancestors. All the edges out of them are filled, so no
+  // later search can enter them.
+  void merge_into_source(Index first) {
+    size_t size = 0;
+    const auto merge = [&](Index node) {
+      if (!std::exchange(nodes_[node].in_source, true)) queue_[size++] = node;
+    };
+    merge(first);
+    while (size > 0) {
+      const Index node = queue_[--size];
+      each_child(node,
+                 [&](Arc child) { supply(child.node) += std::exchange(room(child.edge), {0, 0}); });
+      for (Index edge = parents_.start[node]; edge < parents_.start[node + 1]; ++edge)
+        merge(parents_.node[edge]);
+    }
+  }
 
   // Returns the maximum flow into the sinks, which must be distinct, or `limit` if that is less.
   // Once the flow is certain to be below `cutoff`, it returns a bound that shows it.
   Amount gather(const Index* sinks, size_t count, Amount cutoff, Amount limit) {
+    if (count == 1 && (nodes_[*sinks].in_source || !(supply(*sinks) < limit))) return limit;
     ++flows_;
     side_size_ = 0;
     for (size_t s = 0; s < count; ++s) join_side(sinks[s]);
@@ -112,11 +128,12 @@ class Flow {
   struct Node {
     std::uint64_t joined = 0;  // the last flow in which it was on the sinks' side
     std::uint64_t seen = 0;    // the last search that reached it
-    Index distance = 0;        // from the start of that search
+    bool in_source = false;
+    Index distance = 0;  // from the start of that search
   };
 
-  const Amount& room(size_t edge) const { return amounts_[edge]; }  // from the parent to the child
-  const Amount& supply(size_t node) const { return amounts_[edges_ + node]; }
+  Amount& room(size_t edge) { return amounts_[edge]; }  // from the parent to the child
+  Amount& supply(size_t node) { return amounts_[edges_ + node]; }
 
   bool is_on_side(Index node) const { return nodes_[node].joined == flows_; }
   void join_side(Index node) {
@@ -133,17 +150,17 @@ class Flow {
   // What goes up an edge may come back down it.
   void move_up(Index node, Arc to_parent) {
     if (supply(node).is_zero()) return;
-    const Amount amount = std::exchange(log_.modify(edges_ + node), {0, 0});
-    log_.modify(to_parent.edge) += amount;
-    log_.modify(edges_ + to_parent.node) += amount;
+    const Amount amount = std::exchange(supply(node), {0, 0});
+    room(to_parent.edge) += amount;
+    supply(to_parent.node) += amount;
   }
 
   void move_down(Index node, Arc to_child, Amount most) {
     const Amount amount = lesser(lesser(most, supply(node)), room(to_child.edge));
     if (amount.is_zero()) return;
-    log_.modify(edges_ + node) -= amount;
-    log_.modify(to_child.edge) -= amount;
-    log_.modify(edges_ + to_child.node) += amount;
+    supply(node) -= amount;
+    room(to_child.edge) -= amount;
+    supply(to_child.node) += amount;
   }
 
   // Sends as much as can be found down one edge, to `child`, and returns that amount.
@@ -226,7 +243,6 @@ class Flow {
   Index* side_;    // the nodes that are known to be on the sinks' side
   Arc* arrivals_;  // for each descendant among those, the edge up to the one before it
   Arc* inlets_;    // the edges into the descendants that have room
-  UndoLog<Amount> log_;
   size_t queued_ = 0, side_size_ = 0;
   std::uint64_t flows_ = 0, searches_ = 0;
 };
