@@ -112,6 +112,14 @@ def test_dask_errors_name_the_partition():
         ec.adjust(da.from_array(np.array([[1, 1], [1, -1]]), (1, 2))).compute()
 
 
+def test_a_stream_that_was_used_up(warns):
+    stream, test = pa.table({"arm": [0, 2], "y": [1, 2]}).to_reader(), two_arms()
+    with pytest.raises(ValueError, match="not one of"):
+        test.update(stream)
+    with warns("has no batches left"):
+        test.update(stream)
+
+
 def test_a_repeated_name_matters_only_if_it_is_used():
     frame = pd.DataFrame([[0, 1.0, 5, 6], [1, 3.0, 5, 6]], columns=["arm", "y", "x", "x"])
     arrow = pa.Table.from_arrays([column for _, column in frame.items()], list(frame.columns))
@@ -184,7 +192,7 @@ def test_a_summary_of_buyers_alone(warns):
     table = pd.DataFrame({"arm": [0, 1], "metric": "y", "count": [1000, 1400], "mean": [20, 24]})
     table["variance"] = 100
     with warns('may be of recorded values alone.*"units"'):
-        two_arms(method="normal").update_summary(table.assign(units="dollars"))
+        two_arms(method="normal").update_summary(table.assign(units="mg/24h"))
     test = two_arms(method="normal")
     test.update_summary(table.assign(units=[20_000, 20_050]))
     assert (test.rejected.tolist(), test.sample_ratio < 1) == ([True], True)

@@ -15,7 +15,7 @@ def fewer_bigger_buyers(rng, size):
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings("ignore:.*will hide any effect")
+@pytest.mark.filterwarnings("ignore:.*will hide any")
 def test_one_side_means_the_mean(rng):
     found = []
     for _ in range(60):

@@ -209,6 +209,37 @@ def test_one_huge_row_is_named_and_a_cap_brings_the_power_back(rng, warns):
 
 def test_a_first_conversion_is_no_outlier():
     analysed({"arm": np.arange(1000) % 2, "y": [900] + [1] * 99 + [0] * 900}, "y")
+    analysed({"arm": np.arange(1000) % 2, "succeeded": np.arange(1000) > 0}, "succeeded")
+
+
+def test_a_huge_denominator_is_named_too(shop, warns):
+    shop.loc[shop["revenue"].first_valid_index(), "orders"] = 50_000
+    with warns(r"rows\['orders'\] has the value 50000.*cap limits only the numerator"):
+        analysed(shop, EVERYTHING[1])
+
+
+@pytest.mark.parametrize(("event", "side"), [(1, "less"), (3, "less"), (0, "greater")])
+def test_a_small_arm_with_no_rare_event_is_not_yet_safe(event, side):
+    """At the margin, a hundred users would have none a third of the time."""
+    guardrail, usual = ec.Metric("y", alternative=side, margin=0.01 * max(event, 1)), event == 0
+    for users, finding in [(100, "open"), (2000, "within margin")]:
+        test = ec.Experiment({0: 0.9, 1: 0.1}, guardrail, control=0)
+        rows = {
+            "arm": [0, 0, 1],
+            "y": [usual, event, usual],
+            "n": [8.99 * users, users / 100, users],
+        }
+        test.update(rows, count="n")
+        assert test.to_frame()["finding"].tolist() == [finding]
+
+
+def test_one_effect_for_all_leaves_the_guardrails_alone(shop):
+    tests = [
+        ec.Experiment([0, 1], EVERYTHING[3], control=0, effect=x)
+        for x in (None, "5%", {"latency": "1%"})
+    ]
+    none, general, own = (test.power_table(shop)["units_needed"].iloc[0] for test in tests)
+    assert none == general > own
 
 
 def test_the_power_table_knows_the_metrics(shop):

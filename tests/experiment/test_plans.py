@@ -184,6 +184,24 @@ def test_the_power_table_is_near_the_textbooks(rng):
     assert unplanned[["detectable", "power"]].isna().all(axis=None)
 
 
+def test_a_half_loaded_summary_leaves_no_trace(warns):
+    def summary(counts, control_mean):
+        return {
+            "arm": [0, 1],
+            "metric": ["y"] * 2,
+            "count": counts,
+            "mean": [control_mean, 10],
+            "variance": [1, 1],
+        }
+
+    test = two_arms(method="normal", planned_units=100_000)
+    test.update_summary(summary([30_000, 30_000], 10))
+    with warns("Sample ratio mismatch"):
+        test.update_summary(summary([31_000, 35_000], 9.9))
+    test.update_summary(summary([40_000, 40_000], 10))
+    assert test.log_evalues[0] < 0
+
+
 @pytest.mark.parametrize("plan", [0, -5, 0.5, math.nan, math.inf, True, "1000"])
 def test_bad_plans(plan):
     with pytest.raises((TypeError, ValueError), match="planned_units is"):

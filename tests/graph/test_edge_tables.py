@@ -31,6 +31,15 @@ NORWAY = ec.Graph.from_edges(WEIGHTS, zip(PARENTS, CHILDREN, strict=True))
         ("term", "child_of"),
         ("employee", "reports_to"),
         ("parent_of", "id"),
+        ("ancestor_of", "node"),
+        ("broader_than", "term"),
+        ("node", "descendant_of"),
+        ("subcategory", "category"),
+        ("region", "superregion"),
+        ("child1", "parent1"),
+        ("orgunit", "parentorgunit"),
+        ("node", "rolls_up_to"),
+        ("city", "located_in"),
     ],
 )
 def test_either_order_gives_the_same_graph(child, parent):
@@ -67,6 +76,13 @@ def test_headings_that_leave_the_direction_in_doubt(headings, warns):
     with warns("do not say which way an edge runs"):
         ec.Graph.from_edges(
             WEIGHTS, pd.DataFrame(zip(CHILDREN, PARENTS, strict=True), None, headings)
+        )
+
+
+def test_a_third_column_that_may_not_be_weights(warns):
+    with warns("the column 'depth', which is read as the edges' weights"):
+        ec.Graph.from_edges(
+            WEIGHTS, pd.DataFrame({"id": CHILDREN, "parent": PARENTS, "depth": [0, 1]})
         )
 
 

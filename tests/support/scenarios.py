@@ -159,6 +159,12 @@ def orders(rng, shape, arm, more=0):
     return rng.gamma(2 * count, 10, shape), {"orders": count}
 
 
+def heavy_denominator(rng, shape, arm):
+    """The runs share their denominators, so they are far from independent."""
+    rare = rng.random(shape[1]) < 0.02
+    return rng.random(shape) < 0.5, {"n": np.where(rare, rng.lognormal(3, 1.2, shape[1]), 1)}
+
+
 def useless_and_missing(rng, shape, arm):
     before, noise = rng.standard_normal((2, shape[1]))
     columns = {"before": np.where(noise > 0.5, np.nan, before), "noise": noise**3}
@@ -208,6 +214,13 @@ SCENARIOS = {
     "Correlated metrics, of which one is affected": correlated_metrics,
     "A plan that follows the results": a_plan_that_follows_the_results,
     "A ratio": partial(defined, metric={"per": "orders"}, draw=orders, shares=UNEVEN),
+    "A ratio with a heavy-tailed denominator": partial(
+        defined,
+        metric={"per": "n", "alternative": "greater"},
+        draw=heavy_denominator,
+        size=100,
+        shares=UNEVEN,
+    ),
     "Useless, collinear and missing covariates": partial(
         defined,
         metric={"covariates": ["before", "noise", "constant", "twin"]},
@@ -237,6 +250,12 @@ OF_MEANS_ALONE = {
         metric={"margin": 0.005, "alternative": "less"},
         draw=at_the_margin(lambda rng, shape, arm: rng.random(shape) < 0.01 + 0.005 * arm),
         size=1000,
+        shares=UNEVEN,
+    ),
+    "A guardrail on a 0.1% rate, at its margin of 0.5 points": partial(
+        defined,
+        metric={"margin": 0.005, "alternative": "less"},
+        draw=at_the_margin(lambda rng, shape, arm: rng.random(shape) < 0.001 + 0.005 * arm),
         shares=UNEVEN,
     ),
 }

@@ -74,6 +74,12 @@ class Design:
         return tuple(metric.name for metric in self.definitions)
 
     @cached_property
+    def outcomes(self) -> list[tuple[Metric, str]]:
+        """Each metric with its own column, and then each ratio with its denominator."""
+        denominators = [(each, each.per) for each in self.definitions if each.per is not None]
+        return [(each, each.column) for each in self.definitions] + denominators
+
+    @cached_property
     def metric_columns(self) -> list[str]:
         return [
             name for each in self.definitions for name in (*outcomes_of(each), *each.covariates)

@@ -46,6 +46,8 @@ class Settings:
         alternatives, effects = [], []
         for metric, side, size in zip(metrics, sides, sizes, strict=True):
             general_side, general_effect = as_choice(*side, SIGNS), as_amount(*size)
+            if metric.margin is not None and size[1] == "effect":
+                general_effect = None  # one effect for all is meant for the goals
             alternatives.append(own_side := metric.alternative or general_side)
             effects.append(own_effect := metric.effect or general_effect)
             if sum(split_amount(own_effect)) < 0 and own_side == "greater":

@@ -8,25 +8,26 @@ from dataclasses import dataclass
 from .._util.input_warning import warn_about_input
 from .._util.messages import listing, show
 
-_PARENT = "parent|ancestor|predecessor|broader|upstream|manager|supervisor|super(?:set|class)?"
-# A heading such as "part_of" holds the parent of the row's own node, whatever its words suggest.
-_RELATION_UP = "is a|(?:part|child|member|subset|subclass) of|(?:reports|belongs) to|depends on"
+_ABOVE = "parent[a-z]*|ancestor|predecessor|broader|upstream|manager|boss|root|super[a-z]*"
+_BELOW = "child[a-z]*|descendant|successor|narrower|downstream|leaf|sub(?!ject|stance|strate)[a-z]*"
 _SOURCE = "source|src|from|origin|start|previous|prev"
-_TARGET = "target|tgt|to|dst|dest|destination|end|next|child|children|descendant|successor|narrower"
-_TARGET += "|downstream|sub(?:set|class)"
+_TARGET = "target|tgt|to|dst|dest|destination|end|next"
 _KEY = "id|key|code|node|term|name|label"
-# In the order in which they are tried on a heading's words.
+# In the order in which they are tried on a heading's words. A relation, such as "part of" or
+# "ancestor of", is said of the row's own node, so its column holds the other end.
 _ROLES = [
     (role, re.compile(rf"\b(?:{words})s?(?:{_KEY})?s?\b"))
     for role, words in [
         ("weight", "weight|share"),
-        ("parent", _RELATION_UP),
-        ("target", "parent of"),
-        ("parent", _PARENT),
-        ("target", _TARGET),
+        ("parent", f"(?:{_BELOW}|part|member)s? (?:of|than)|is a|(?:located|contained) in"),
+        ("parent", "(?:reports|belongs|up) to|depends on"),
+        ("target", f"(?:{_ABOVE}|source|origin)s? (?:of|than)"),
+        ("parent", _ABOVE),
+        ("target", f"{_BELOW}|{_TARGET}"),
         ("source", _SOURCE),
     ]
 ]
+_LIKE_A_WEIGHT = re.compile(r"[a-z]|.*\b(?:prob|probability|fraction|proportion|transition)s?\b.*")
 _OWN_KEY = re.compile(rf"(?:.* )?(?:{_KEY})")
 _DESCRIPTION = re.compile(r"(?:.* )?(?:name|label|title|description)")
 _ADVICE = 'name its columns "source", "target" and, if it has one, "weight"'
@@ -82,12 +83,17 @@ def find_edge_columns(headings: Sequence[str], data: Sequence[int]) -> EdgeColum
         if others and len(data) > 3:
             raise refusal
         weight = others[0] if others else None
+        if others and roles[source] == "parent" and not _LIKE_A_WEIGHT.fullmatch(words[others[0]]):
+            warn_about_input(
+                f"edges has the column {show(headings[others[0]])}, which is read as the edges' "
+                'weights; leave it out, or name it "weight" to confirm'
+            )
     return EdgeColumns(source, target, weight, roles[source] == "parent")
 
 
 def _words(heading: str) -> str:
     """Such as "parent id", from "ParentID" or "parent_id"."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", heading))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z0-9])", " ", unicodedata.normalize("NFKC", heading))
     return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._util.input_warning import warn_about_input
 from ..._util.optional import is_a
 from ..._util.types import Bools
 from .forms import Column, Encoded, Exact, Text, Values
@@ -110,5 +111,11 @@ def open_table(table: Any) -> Table:
 def in_memory(table: Any) -> Any:
     """A Table or a RecordBatch. A stream is used up."""
     if is_a(table, "pyarrow", "RecordBatchReader"):
-        return table.read_all()
+        whole = table.read_all()
+        if not whole.to_batches():
+            warn_about_input(
+                "the RecordBatchReader has no batches left, as if it had been read already, even "
+                "by a call that was refused; open it again, or pass a table if it is truly empty"
+            )
+        return whole
     return table.to_table() if hasattr(table, "to_table") else table

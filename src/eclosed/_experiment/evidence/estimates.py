@@ -92,8 +92,11 @@ class Estimates(NamedTuple):
             overlap=np.hypot(ours * self.overlap, theirs * other.overlap),
         )
 
-    def beyond(self, margins: Sizes, signs: Floats) -> "Estimates":
-        """Of the difference from the worst that each margin allows, where `signs` is better."""
+    def beyond(self, margins: Sizes, signs: Floats, growth: Floats) -> "Estimates":
+        """Of the difference from the worst that each margin allows, where `signs` is better.
+
+        There the pooled variance would be `growth` times what it is.
+        """
         multiple = signs * margins.relative * np.sign(self.baseline)  # of the baseline, to add
         unit = np.maximum(self.error(), self.baseline_error)
         unit = np.where(unit > 0, unit, 1)
@@ -108,7 +111,7 @@ class Estimates(NamedTuple):
 
         return self._replace(
             difference=self.difference + signs * margins.given(self.baseline),
-            pooled_error=widened(self.pooled_error),
+            pooled_error=widened(self.pooled_error * np.sqrt(growth)),
             welch_error=widened(self.welch_error),
         )
 

@@ -9,6 +9,7 @@ from ..._display.text import number_text
 from ..._util.messages import listing, show
 from ..._util.types import Bools, Floats
 from ..design import Design
+from ..scores.moments import Moments
 from ..scores.rows import Totals
 from .mixture import Mixture
 from .sample_ratio import ALARM
@@ -91,23 +92,30 @@ def _changed_covariates(design: Design, state: State) -> tuple[Bools, list[str]]
 
 
 def outlier_sentences(design: Design, state: State, batch: Totals) -> list[str]:
-    """On each metric to which the batch brings a row that holds most of the variance so far."""
-    lowest, highest, _ = batch.extremes
-    means, roots = state.moments.origin + state.moments.offset, state.moments.root_squares
+    """On each column to which the batch brings a row that holds most of its variance so far."""
+    (lowest, highest, _), moments = batch.extremes, state.moments
+    if ratios := [metric.name for metric, _ in design.outcomes[len(design.metrics) :]]:
+        denominators = [state.joints[name].moments.stack[..., 1:2] for name in ratios]
+        moments = Moments(np.concatenate([moments.stack, *denominators], axis=-1))
     # Such a row is far from some cell's mean, which is quicker to rule out than to pool the cells.
-    far = np.maximum(highest - means, means - lowest).max(axis=0) >= 0.9 * roots.max(axis=0)
-    if not (suspects := far & (state.nonzero > _ENOUGH_OTHERS)).any():
+    means = moments.origin + moments.offset
+    far = np.maximum(highest - means, means - lowest).max(axis=0)
+    suspects = (far >= 0.9 * moments.root_squares.max(axis=0)) & (state.nonzero > _ENOUGH_OTHERS)
+    if not suspects.any():
         return []
-    pooled, sentences = state.moments.pooled(), []
-    for m in np.flatnonzero(suspects & (pooled.root_squares > 0)):
-        mean, count, metric = pooled.mean()[m], pooled.count[m], design.definitions[m]
-        value = max(lowest[m], highest[m], key=lambda value: abs(value - mean))
-        share = min(((value - mean) / pooled.root_squares[m]) ** 2 * count / (count - 1), 1)
+    pooled, sentences = moments.pooled(), []
+    for at in np.flatnonzero(suspects & (pooled.root_squares > 0) & ~pooled.is_binary()):
+        (metric, column), mean, count = design.outcomes[at], pooled.mean()[at], pooled.count[at]
+        value = max(lowest[at], highest[at], key=lambda value: abs(value - mean))
+        share = min(((value - mean) / pooled.root_squares[at]) ** 2 * count / (count - 1), 1)
+        remedy = f"with a limit, as in Metric({show(column)}, cap=...)"
+        if column != metric.column:
+            remedy = "with that column clipped, since cap limits only the numerator"
         if share >= _DOMINANT_SHARE:
             sentences.append(
-                f"rows[{show(metric.column)}] has the value {number_text(float(value))}, which "
-                f"alone holds {math.floor(100 * share)}% of the variance of {show(metric.name)} so "
-                "far, and will hide any effect. If it is an error, leave out its unit; otherwise "
-                f"start again with a limit, as in Metric({show(metric.column)}, cap=...)"
+                f"rows[{show(column)}] has the value {number_text(float(value))}, which alone "
+                f"holds {math.floor(100 * share)}% of its variance so far, and will hide any "
+                f"effect on {show(metric.name)}. If it is an error, leave out its unit; otherwise "
+                f"start again {remedy}"
             )
     return sentences

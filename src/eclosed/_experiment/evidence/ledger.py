@@ -8,6 +8,7 @@ from ..._util.types import Bools, Floats
 from ..design import Design
 from ..metric import has_several_columns
 from ..settings import Settings
+from .estimates import Estimates
 from .exact import ExactEvidence
 from .mixture import Mixture
 from .normal import NormalEvidence
@@ -25,8 +26,31 @@ def mixture_of(
     estimates = state.estimates(design)
     effects = settings.distances(estimates.baseline) * settings.effects.stated
     if from_margins and settings.margins.stated.any():
-        estimates = estimates.beyond(settings.margins, settings.signs)
+        growth = _growth_at_margins(estimates, state, design, settings)
+        estimates = estimates.beyond(settings.margins, settings.signs, growth)
     return Mixture.of(estimates, state.rounding(design, estimates), effects)
+
+
+def _growth_at_margins(
+    estimates: Estimates, state: State, design: Design, settings: Settings
+) -> Floats:
+    """How many times its pooled variance a guardrail's estimate would have if its null were true.
+
+    The variance of a rare event goes with its rate. A small arm that has been lucky would otherwise
+    seem both safe and precise.
+    """
+    arms, controls = (state.moments.at(cells) for cells in design.members.T)
+    pooled = arms.merged(controls)
+    is_sparse = (state.source == "rows") & (
+        state.nonzero[: len(design.metrics)] < state.moments.count.sum(axis=0) / 2
+    )
+    with np.errstate(all="ignore"):
+        control_share = controls.count / pooled.count  # and so the arm's share of the variance
+        level = estimates.baseline + (1 - control_share) * estimates.difference
+        worst = estimates.baseline - settings.signs * settings.margins.given(estimates.baseline)
+        growth = control_share * pooled.variance_growth(worst / level) + 1 - control_share
+    applies = settings.margins.stated & (is_sparse | pooled.is_binary(0.04))
+    return np.where(applies & (growth > 1) & (growth < np.inf), growth, 1)
 
 
 def uses_means(state: State, design: Design, settings: Settings) -> Bools:
@@ -74,7 +98,7 @@ class Ledger:
     ) -> "Ledger":
         """With the e-values of `state`, which includes the update, once any exact bets are in.
 
-        Only the `trusted` metrics can be given a direction.
+        A plan's normal bets, and the tests of direction, wait while a metric is not `trusted`.
         """
         planned, means = aim is not None, uses_means(state, design, settings)
         logs = np.where(settings.is_exact, self.exact.log_evalues(settings, planned), np.inf)
@@ -83,7 +107,7 @@ class Ledger:
         normal, mixture = self.normal, mixture_of(state, design, settings)
         if aim is not None and aim.is_open:
             later = state.later_weight(design, aim.planned_units)
-            normal = normal.after_planned_bets(mixture, aim, later, alpha)
+            normal = normal.after_planned_bets(mixture, aim, later, trusted, alpha)
         normal = normal.with_directions(mixture, settings, trusted, planned, alpha)
         if means.any():
             logs = np.minimum(

@@ -95,9 +95,9 @@ class NormalEvidence(NamedTuple):
         )
 
     def after_planned_bets(
-        self, mixture: Mixture, aim: Aim, later_weight: Floats, alpha: float
+        self, mixture: Mixture, aim: Aim, later_weight: Floats, trusted: Bools, alpha: float
     ) -> "NormalEvidence":
-        walk = self.walk.reaching(mixture)
+        walk = Walk(*np.where(trusted, self.walk.reaching(mixture), self.walk))
         move, variance = self.walk.move_to(walk)
         later = later_weight / np.where(walk.weight > 0, walk.weight, 1)
         targets = np.stack(np.broadcast_arrays(aim.log_targets, OVERSHOOT - math.log(alpha)))

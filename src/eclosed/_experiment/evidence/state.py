@@ -28,7 +28,7 @@ class State:
     units: Floats  # by cell
     moments: Moments  # of each metric's own column, by cell and metric
     joints: dict[str, Joint]  # of each metric that has several columns
-    nonzero: Floats  # the units whose value is not 0, by metric
+    nonzero: Floats  # the units whose value is not 0, for each of the design's outcomes
     period_units: Floats
     period_moments: Moments
     period_joints: dict[str, Joint]
@@ -51,7 +51,7 @@ class State:
             units=units,
             moments=moments,
             joints=joints,
-            nonzero=np.zeros(len(design.metrics)),
+            nonzero=np.zeros(len(design.outcomes)),
             period_units=units,
             period_moments=moments,
             period_joints=joints,

@@ -57,14 +57,12 @@ def _spread_growth(past: Totals, mean: Floats, effect: Floats, signs: Floats) ->
     A rate, or an amount that is 0 for most units, is taken to move with the share of units that
     have some. Any other metric is taken to shift. For two sides, it moves the noisier way.
     """
-    own, (lowest, _, nonzero) = past.moments.at(0), past.extremes
+    own, (lowest, _, nonzero) = past.moments.at(0), np.array(past.extremes)[:, : len(mean)]
     by_share = own.is_binary() | ((lowest == 0) & (nonzero < own.count / 2))
+    toward = np.where(signs == 0, np.where(own.is_binary() & (own.mean() > 0.5), -1, 1), signs)
     with np.errstate(all="ignore"):
-        mean_squared = own.count * (own.mean() / own.root_squares) ** 2  # over the variance
-        toward = np.where(signs == 0, np.where(mean_squared < 1, 1, -1), signs)
-        multiple = np.clip(1 + toward * effect / mean, 0, 1 + 1 / mean_squared)
-        halfway = (1 + multiple) / 2
-        return np.where(by_share, np.sqrt(halfway * (1 + mean_squared * (1 - halfway))), 1)
+        halfway = 1 + np.maximum(toward * effect / mean, -1) / 2
+        return np.where(by_share, np.sqrt(own.variance_growth(halfway)), 1)
 
 
 def power_columns(study: Study, rows: Any, count: str | None, power: float) -> dict[str, Floats]:
@@ -72,7 +70,9 @@ def power_columns(study: Study, rows: Any, count: str | None, power: float) -> d
     from scipy.special import ndtr, ndtri
 
     design, settings = study.design, study.settings
-    with passes_over(rows, RowReader(design, None, count), 1, False) as each_partition:
+    with passes_over(
+        rows, RowReader(design, None, count, argument="past_rows"), 1, False
+    ) as each_partition:
         past = reduce(Totals.merged, each_partition(lambda part: part.totals))
     scores = CellScores.of(design.definitions, past.moments, past.joints, past.joints)
     own, mean = past.moments.at(0), scores.plain.mean()[0]
@@ -124,5 +124,6 @@ def conditional_power(study: Study, planned_units: int) -> Floats:
             mixture.ready, signal * np.sqrt(later / weight / _costs(settings, ~means)), np.nan
         )
         drift = np.where(settings.effects.stated | settings.margins.stated, stated, usual)
+        drift = np.where((weight > 0) & (mixture.estimates.error() == 0), np.nan, drift)
         chance = np.where((later > 0) & (start > -np.inf), ndtr(start + drift), 0.0)
     return np.where(study.monitor.rejected[study.in_graph].reshape(design.shape), 1.0, chance)

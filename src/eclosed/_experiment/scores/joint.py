@@ -12,7 +12,7 @@ import numpy as np
 
 from ..._util.types import Floats, Integers
 from ..metric import Metric, outcomes_of
-from .moments import Moments, moments_by_cell
+from .moments import Extremes, Moments, moments_by_cell
 
 _CHUNK_ROWS = 2**13  # so that the temporary arrays stay in the cache
 _COLLINEAR = 1e-10  # the least eigenvalue of the covariates' correlations that is not rounding
@@ -55,10 +55,11 @@ class Joint(NamedTuple):
         centred = Joint(Moments.of(moments.count, 0, 0, moments.root_squares, 0), self.correlations)
         return reduce(Joint.merged, map(centred.at, range(len(moments.count))))
 
-    def combined(self, coefficients: Floats, origins: Any = 0) -> Moments:
+    def combined(self, coefficients: Floats, origins: Any = 0, outcomes: int = 1) -> Moments:
         """Of the sum of each coefficient times its column less its origin.
 
-        A spread that is lost in rounding is given as 0. The skew is taken to be the outcome's.
+        A spread that is lost in rounding is given as 0. The skew is a rough one, made from those of
+        the first columns, the `outcomes`, as if they were independent.
         """
         moments = self.moments
         mean = (coefficients * ((moments.origin - origins) + moments.offset)).sum(axis=-1)
@@ -67,7 +68,9 @@ class Joint(NamedTuple):
         terms = terms / np.where(size > 0, size, 1)[..., None]
         squares = np.einsum("...i,...ij,...j", terms, self.correlations, terms)
         root_squares = size * np.sqrt(np.where(squares > _PRECISION**2, squares, 0))
-        skew = moments.skew[..., 0] * np.sign(coefficients[..., 0])
+        own = terms[..., :outcomes]
+        own = own / np.maximum(np.hypot.reduce(np.abs(own), axis=-1, keepdims=True), 1e-300)
+        skew = (own**3 * moments.skew[..., :outcomes]).sum(axis=-1)
         return Moments.of(moments.count[..., 0], 0, mean, root_squares, skew)
 
     def fit(self, outcomes: int, freedom: Any) -> "Fit":
@@ -112,8 +115,9 @@ class Block(NamedTuple):
     columns: Integers  # the place of each among all the columns
     width: int
 
-    def joint(self, counts: Floats | None, bounds: Integers) -> Joint:
-        found, _ = moments_by_cell(self.values, counts, bounds)
+    def joint(self, counts: Floats | None, bounds: Integers) -> tuple[Joint, Extremes]:
+        """With the extremes of the columns that it holds."""
+        found, extremes = moments_by_cell(self.values, counts, bounds)
         joint = Joint.empty(len(bounds) - 1, self.width)
         joint.moments.count[...] = found.count[:, :1]
         joint.moments.stack[..., self.columns] = found.stack
@@ -129,7 +133,7 @@ class Block(NamedTuple):
                 scaled[:, np.isnan(scaled[0])] = 0
                 products += scaled @ scaled.T
             correlations[np.ix_(self.columns, self.columns)] = products
-        return joint
+        return joint, extremes
 
     def write_scores(
         self, coefficients: Floats, origins: Floats, start: int, end: int, out: Floats

@@ -75,6 +75,14 @@ class Moments(NamedTuple):
         gap = np.abs(np.clip(self.root_squares, 1e-100, 1e100) ** 2 - squares)
         return np.where(squares == 0, self.root_squares == 0, gap <= tolerance * squares)
 
+    def variance_growth(self, multiple: Floats) -> Floats:
+        """The factor by which the variance changes if the share of units that are not 0 does, by
+        this multiple. A rate moves in no other way."""
+        with np.errstate(all="ignore"):
+            mean_squared = self.count * (self.mean() / self.root_squares) ** 2  # over the variance
+            multiple = np.clip(multiple, 0, 1 + 1 / mean_squared)
+            return np.asarray(multiple * (1 + mean_squared * (1 - multiple)))
+
     def merged(self, other: "Moments") -> "Moments":
         """Of both sets of values together. The two have one shape."""
         both = np.empty(self.stack.shape)

@@ -17,7 +17,7 @@ Pass: TypeAlias = Callable[[Callable[[Rows], Any]], list[Any]]
 @contextmanager
 def passes_over(table: Any, reader: RowReader, count: int, progress: bool) -> Iterator[Pass]:
     """Yield the function that makes one pass. The progress bar expects `count` of them."""
-    lazy = lazy_partitions(table, reader.wanted(), "rows")
+    lazy = lazy_partitions(table, reader.wanted(), reader.argument)
     partitions = lazy or [reader.read(table)]
     with progress_bar(progress, count * len(partitions), "partitions") as report:
         finished = 0

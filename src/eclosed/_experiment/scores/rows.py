@@ -26,7 +26,7 @@ class Totals:
     units: Floats  # by cell
     moments: Moments  # by cell and metric
     joints: dict[str, Joint]  # of each metric that has several columns
-    extremes: Extremes
+    extremes: Extremes  # of each metric's own column, and then of each denominator
     sample: NDArray[np.uint64]  # of the units' hashes
     largest_count: float  # the most units that one row stands for
 
@@ -69,6 +69,7 @@ class RowReader:
     # Whether to slice each cell by a hash of its units. The order of the rows would not do, since
     # a table may be sorted by arm.
     by_hash: bool = False
+    argument: str = "rows"  # what messages call the table
 
     def wanted(self) -> list[str]:
         cells = [] if self.arm is None else self.design.cell_columns(self.arm)
@@ -76,7 +77,7 @@ class RowReader:
         return list(dict.fromkeys([*cells, *self.design.metric_columns, *optional]))
 
     def read(self, table: Any) -> Rows:
-        columns = read_columns(table, self.wanted(), "rows")
+        columns = read_columns(table, self.wanted(), self.argument)
         if self.arm is None:
             groups, cells = np.zeros(len(next(iter(columns.values()))), np.int64), 1
         else:
@@ -94,48 +95,62 @@ class RowReader:
 
         counts, units, largest_count = None, np.diff(cell_bounds).astype(float), 1.0
         if self.count is not None:
-            given = whole_numbers(columns[self.count], in_column("rows", self.count))
+            given = whole_numbers(columns[self.count], in_column(self.argument, self.count))
             counts, largest_count = given.take(order), given.max(initial=0)
             units = np.bincount(groups // slices, given, cells).astype(float)
 
         metrics, blocks = self.design.definitions, {}
         values = np.empty((len(metrics), len(order)))
         for row, metric in zip(values, metrics, strict=True):
-            _read_sorted(columns, metric.column, order, row, checked=metric.cap is not None)
+            _read_sorted(
+                columns[metric.column],
+                in_column(self.argument, metric.column),
+                order,
+                row,
+                checked=metric.cap is not None,
+            )
             if metric.cap is not None:
                 np.clip(row, *limits(metric.cap), out=row)
             if has_several_columns(metric):
-                blocks[metric.name] = _block_of(metric, row, columns, order)
+                blocks[metric.name] = _block_of(metric, row, columns, order, self.argument)
         moments, extremes = moments_by_cell(values, counts, cell_bounds)
         if counts is not None or not np.all(
             np.maximum(-extremes.lowest, extremes.highest) <= LARGEST_VALUE
         ):
             for metric in metrics:
                 refuse_huge(
-                    columns[metric.column].floats(locate := in_column("rows", metric.column)),
+                    columns[metric.column].floats(
+                        locate := in_column(self.argument, metric.column)
+                    ),
                     locate,
                 )
-        joints = {name: block.joint(counts, cell_bounds) for name, block in blocks.items()}
+        joints = {}
+        for metric in filter(has_several_columns, metrics):
+            joints[metric.name], found = blocks[metric.name].joint(counts, cell_bounds)
+            if metric.per is not None:
+                extremes = Extremes(*map(np.append, extremes, (field[1] for field in found)))
         totals = Totals(units, moments, joints, extremes, sample, largest_count)
         return Rows(values, blocks, counts, bounds, totals)
 
 
 def _read_sorted(
-    columns: dict[str, Column], name: str, order: Integers, out: Floats, checked: bool
+    column: Column, locate: Locate, order: Integers, out: Floats, checked: bool
 ) -> None:
-    values = columns[name].floats(locate := in_column("rows", name))
+    values = column.floats(locate)
     if checked:
         refuse_huge(values, locate)
     values.take(order, out=out, mode="wrap")  # which, unlike the default, fills `out` directly
 
 
-def _block_of(metric: Metric, own: Floats, columns: dict[str, Column], order: Integers) -> Block:
+def _block_of(
+    metric: Metric, own: Floats, columns: dict[str, Column], order: Integers, argument: str
+) -> Block:
     """`own` is the metric's own column. A row that lacks its denominator is made missing there."""
     names, outcomes = [*outcomes_of(metric), *metric.covariates], len(outcomes_of(metric))
     values = np.empty((len(names), len(order)))
     values[0] = own
     for row, name in zip(values[1:], names[1:], strict=True):
-        _read_sorted(columns, name, order, row, checked=True)
+        _read_sorted(columns[name], in_column(argument, name), order, row, checked=True)
     missing = np.isnan(values)
     marked = outcomes + np.flatnonzero(missing[outcomes:].any(axis=1))
     if len(marked) > 0:

@@ -96,7 +96,7 @@ def _at_pooled_covariates(joint: Joint, residuals: Floats) -> Moments:
     excess = moments.mean_above(moments.pooled())[:, outcomes:] * (moments.count[:, :1] > 0)
     offsets = moments.offset[:, :outcomes] + excess @ residuals[:, outcomes:].T
     level, weights = _linearised(moments.origin[:, :outcomes] + offsets)
-    scores = joint.combined(weights @ residuals)
+    scores = joint.combined(weights @ residuals, outcomes=outcomes)
     count = scores.count * weights.any(axis=1)
     origin, offset = (moments.origin[:, 0], offsets[:, 0]) if outcomes == 1 else (level, 0)
     return Moments.of(count, origin, offset, scores.root_squares, scores.skew)

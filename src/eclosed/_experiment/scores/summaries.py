@@ -71,9 +71,9 @@ def read_summary(table: Any, design: Design, arm: str, earlier: Moments) -> tupl
 
 
 def _names_units_of_measure(column: Column) -> bool:
-    """Whether a column named "units" holds words such as "dollars", and so is not ours."""
+    """Whether a column named "units" holds words such as "dollars" or "m2", and so is not ours."""
     entries = column.entries(np.flatnonzero(~column.missing()))
-    return all(isinstance(entry, str) and not any(map(str.isdigit, entry)) for entry in entries)
+    return all(isinstance(entry, str) and not entry.strip()[:1].isdigit() for entry in entries)
 
 
 def _randomised(column: Column, cells: Integers, count: Floats, design: Design) -> Floats:
