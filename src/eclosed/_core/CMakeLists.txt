@@ -26,19 +26,32 @@ else()
   set(flags_avx512 ${flags_avx2} -mavx512f -mavx512dq -mavx512vl -mavx512bw)
 endif()
 
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  # These steps of -O3 take a third of the time to compile, and gain nothing in the benchmarks.
+  add_compile_options(
+    -fno-ipa-cp-clone -fno-predictive-commoning -fno-split-loops -fno-split-paths
+    -fno-tree-loop-distribution -fno-unswitch-loops --param=ggc-min-heapsize=524288)
+  if(ECLOSED_X86_64)
+    add_compile_options(-fno-schedule-insns2)
+  endif()
+endif()
+
 file(GLOB cython_sources CONFIGURE_DEPENDS *.pyx *.pxi *.pxd ../*.pxd)
+set(source "${CMAKE_CURRENT_BINARY_DIR}/_bindings.cpp")
+add_custom_command(
+  OUTPUT "${source}"
+  COMMAND Python::Interpreter -m cython --cplus -3 --module-name eclosed._core._bindings
+          -I "${PROJECT_SOURCE_DIR}/src" "${core}/bindings.pyx" -o "${source}"
+  DEPENDS ${cython_sources}
+  VERBATIM)
+add_custom_target(translate_bindings DEPENDS "${source}")
 
 # One module for each instruction set. Linked into one, they would share inline functions, and a
-# processor could meet instructions that it lacks.
+# processor could meet instructions that it lacks. They differ only in the name of their entry.
 foreach(build IN LISTS ECLOSED_BUILDS)
-  set(source "${CMAKE_CURRENT_BINARY_DIR}/_${build}.cpp")
-  add_custom_command(
-    OUTPUT "${source}"
-    COMMAND Python::Interpreter -m cython --cplus -3 --module-name eclosed._core._${build}
-            -I "${PROJECT_SOURCE_DIR}/src" "${core}/bindings.pyx" -o "${source}"
-    DEPENDS ${cython_sources}
-    VERBATIM)
   python_add_library(_${build} MODULE "${source}" WITH_SOABI ${stable_abi})
+  add_dependencies(_${build} translate_bindings)
+  target_compile_definitions(_${build} PRIVATE PyInit__bindings=PyInit__${build})
   target_link_libraries(_${build} PRIVATE eclosed::eclosed)
   target_include_directories(_${build} PRIVATE "${core}")
   target_compile_options(_${build} PRIVATE ${flags_${build}})

@@ -37,18 +37,21 @@
 // Hints, which change the speed and nothing else.
 #if defined(__GNUC__)
 #define ECLOSED_INLINE inline __attribute__((always_inline))
+#define ECLOSED_OUTLINE __attribute__((noinline))
 #define ECLOSED_UNROLL _Pragma("GCC unroll 16")
 #define ECLOSED_NO_UNROLL _Pragma("GCC unroll 1")
 #define ECLOSED_KEEP_SCALAR(integer) __asm__("" : "+r"(integer))
 #define ECLOSED_PREFETCH(address) __builtin_prefetch(address)
 #elif defined(_MSC_VER)
 #define ECLOSED_INLINE __forceinline
+#define ECLOSED_OUTLINE __declspec(noinline)
 #define ECLOSED_UNROLL
 #define ECLOSED_NO_UNROLL
 #define ECLOSED_KEEP_SCALAR(integer) static_cast<void>(integer)
 #define ECLOSED_PREFETCH(address) static_cast<void>(address)
 #else
 #define ECLOSED_INLINE inline
+#define ECLOSED_OUTLINE
 #define ECLOSED_UNROLL
 #define ECLOSED_NO_UNROLL
 #define ECLOSED_KEEP_SCALAR(integer) static_cast<void>(integer)

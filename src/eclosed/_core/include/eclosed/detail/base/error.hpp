@@ -32,7 +32,8 @@ enum class Fault {
 class Error : public std::invalid_argument {
  public:
   // In `text`, {row}, {column} and {value} stand for the arguments of those names.
-  Error(Fault fault_, const char* text, double value_ = 0, size_t row_ = 0, size_t column_ = 0)
+  ECLOSED_OUTLINE Error(Fault fault_, const char* text, double value_ = 0, size_t row_ = 0,
+                        size_t column_ = 0)
       : std::invalid_argument(format(text, value_, row_, column_)),
         fault(fault_),
         value(value_),
@@ -58,8 +59,12 @@ class Error : public std::invalid_argument {
   }
 };
 
+[[noreturn]] ECLOSED_OUTLINE inline void refuse(const char* complaint) {
+  throw Error(Fault::argument, complaint);
+}
+
 inline void require(bool condition, const char* complaint) {
-  if (!condition) throw Error(Fault::argument, complaint);
+  if (!condition) refuse(complaint);
 }
 
 }  // namespace eclosed::ECLOSED_ISA

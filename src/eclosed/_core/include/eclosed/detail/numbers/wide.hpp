@@ -22,19 +22,16 @@ struct Wide {
     if (m == 0) {
       mantissa = 0;
       scale = -infinity;
-    } else if (s == infinity) {
-      mantissa = std::copysign(1.0, m);
-    } else {
-      for (; std::fabs(mantissa) >= 0x1p256; ++scale) mantissa *= 0x1p-512;
-      for (; std::fabs(mantissa) < 0x1p-256; --scale) mantissa *= 0x1p512;
+    } else if (s == infinity || std::fabs(m) >= 0x1p256 || std::fabs(m) < 0x1p-256) {
+      *this = rescaled(m, s);
     }
   }
 
   friend Wide operator+(Wide a, Wide b) {
-    if (a.scale == b.scale) return {a.mantissa + b.mantissa, a.scale};
     const Wide major_term = a.scale > b.scale ? a : b, minor_term = a.scale > b.scale ? b : a;
-    if (major_term.scale - minor_term.scale > 1) return major_term;
-    return {major_term.mantissa + minor_term.mantissa * 0x1p-512, major_term.scale};
+    const bool level = a.scale == b.scale;
+    if (!level && major_term.scale - minor_term.scale > 1) return major_term;
+    return {major_term.mantissa + minor_term.mantissa * (level ? 1 : 0x1p-512), major_term.scale};
   }
   friend Wide operator-(Wide a, Wide b) {
     b.mantissa = -b.mantissa;
@@ -54,6 +51,17 @@ struct Wide {
   friend bool operator>=(Wide a, Wide b) { return !(a < b); }
   friend bool operator==(Wide a, Wide b) { return a.mantissa == b.mantissa && a.scale == b.scale; }
   friend bool operator!=(Wide a, Wide b) { return !(a == b); }
+
+ private:
+  // This case is rare, and inlining it everywhere would add much to the time to compile.
+  ECLOSED_OUTLINE static Wide rescaled(double m, double s) {
+    Wide x;
+    x.mantissa = s == infinity ? std::copysign(1.0, m) : m;
+    x.scale = s;
+    for (; std::fabs(x.mantissa) >= 0x1p256; ++x.scale) x.mantissa *= 0x1p-512;
+    for (; std::fabs(x.mantissa) < 0x1p-256; --x.scale) x.mantissa *= 0x1p512;
+    return x;
+  }
 };
 
 // The nearest double.

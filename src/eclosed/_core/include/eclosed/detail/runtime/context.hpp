@@ -76,12 +76,18 @@ class Context {
   // `Tasks`, since fewer threads may start. None outlives the call, which makes `fork` safe.
   template <class Work>
   void share(size_t most, Work work) {
-    const size_t threads = (std::min)(most, workers);
-    if (threads <= 1) return work(*this);
+    const auto call = [](void* own, Context& context) { (*static_cast<Work*>(own))(context); };
+    share((std::min)(most, workers), call, &work);
+  }
+
+ private:
+  // It takes a plain function, so that the threads' code and each work's are compiled once.
+  ECLOSED_OUTLINE void share(size_t threads, void (*call)(void*, Context&), void* work) {
+    if (threads <= 1) return call(work, *this);
 
     const auto guarded = [&](Context& context) {
       try {
-        work(context);
+        call(work, context);
       } catch (const Interrupted&) {
       } catch (...) {
         progress.stopped = true;
@@ -112,12 +118,11 @@ class Context {
     if (progress.stopped) throw Interrupted{};
   }
 
- private:
   using Clock = std::chrono::steady_clock;
   static constexpr size_t check_period = size_t{1} << 16;
   static constexpr std::chrono::milliseconds notify_period{50};
 
-  void check() {
+  ECLOSED_OUTLINE void check() {
     next_check_ = spent_ + check_period;
     notify();
     if (progress.stopped.load(std::memory_order_relaxed)) throw Interrupted{};

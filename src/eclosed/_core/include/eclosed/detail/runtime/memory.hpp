@@ -64,14 +64,9 @@ class Scratch {
   // Uninitialised, so the pages that a computation never reaches cost nothing.
   template <class T>
   T* take(size_t count) {
-    if (count > ~size_t{0} / 2 / sizeof(T)) throw std::bad_alloc();
-    auto& buffers = workspace_.buffers_;
-    if (workspace_.used_ == buffers.size()) buffers.resize(buffers.size() + 8);
-    auto& buffer = buffers[workspace_.used_];
-    const size_t bytes = (std::max)(count, size_t{1}) * sizeof(T);
-    if (buffer.size < bytes) buffer.grow(bytes);
-    ++workspace_.used_;
-    return static_cast<T*>(buffer.start);
+    constexpr size_t most = ~size_t{0} / 2;
+    const size_t items = (std::max)(count, size_t{1});
+    return static_cast<T*>(take_bytes(items > most / sizeof(T) ? most + 1 : items * sizeof(T)));
   }
 
   template <class T>
@@ -82,6 +77,16 @@ class Scratch {
   }
 
  private:
+  ECLOSED_OUTLINE void* take_bytes(size_t bytes) {
+    if (bytes > ~size_t{0} / 2) throw std::bad_alloc();
+    auto& buffers = workspace_.buffers_;
+    if (workspace_.used_ == buffers.size()) buffers.resize(buffers.size() + 8);
+    auto& buffer = buffers[workspace_.used_];
+    if (buffer.size < bytes) buffer.grow(bytes);
+    ++workspace_.used_;
+    return buffer.start;
+  }
+
   Workspace& workspace_;
   size_t mark_;
 };

@@ -62,7 +62,7 @@ void bitonic_pass(Lanes<double>* values, size_t n, size_t size) {
 }
 
 // Sorts each of the bitonic blocks of `size`, a power of eight, that the n values consist of.
-inline void finish_merge(Lanes<double>* values, size_t n, size_t size) {
+ECLOSED_OUTLINE inline void finish_merge(Lanes<double>* values, size_t n, size_t size) {
   for (size_t first = 0; size > 1 && first < n; first += size) {
     const size_t count = lesser(size, n - first);
     bitonic_pass<3, false>(values + first, count, size);
@@ -72,7 +72,7 @@ inline void finish_merge(Lanes<double>* values, size_t n, size_t size) {
 
 // Sorts every lane, for more values than `sort_by_network` suits. It makes more comparisons than
 // that, in O(n log^2 n), but works on eight at a time and on blocks that stay in cache.
-inline void sort_lanes(Lanes<double>* values, size_t n) {
+ECLOSED_OUTLINE inline void sort_lanes(Lanes<double>* values, size_t n) {
   if (n < 2) return;
   size_t levels = 1;
   while (size_t{1} << levels < n) ++levels;
