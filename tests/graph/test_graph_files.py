@@ -57,7 +57,7 @@ def test_holm_is_saved_without_edges():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format": 1', '"format": 3, "later": 0', "format 3 is newer"),
+        ('"format": 1', '"format": 4, "later": 0', "format 4 is newer"),
         ('"format": 1', '"format": "1"', "format is '1'"),
         ('"format": 1', '"format": true', "format is True"),
         ('"format": 1,', "", "missing key 'format'"),

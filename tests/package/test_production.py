@@ -162,7 +162,7 @@ def test_limits_refuse_before_allocating(tmp_path):
             lambda: ec.Graph.factorial(10**9, order=2),
             lambda: ec.Graph.fallback(2**31),
             lambda: ec.Graph.holm(10**6).transitions,
-            lambda: ec.Graph.gatekeeping([range(10**5)]),
+            lambda: ec.Graph.gatekeeping([["first"], range(10**5)]).transitions,
             lambda: ec.Graph.load(file.name),
             lambda: ec.Monitor.load(file.name),
             lambda: ec.closure(len, 60),

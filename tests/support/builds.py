@@ -14,6 +14,10 @@ OMIT = 1
 def plans(graph, shortcuts):
     """Without shortcuts, a small graph takes the algorithm meant for a large one."""
     weights, edges = np.array(graph.weights), structure_of(graph).stored_edges()
+    if families := structure_of(graph).families():
+        if shortcuts:
+            return [build.Plan(len(graph), weights, starts=families.starts) for build in BUILDS]
+        edges = structure_of(graph).listed_edges()
     return [build.Plan(len(graph), weights, edges, shortcuts, graph.is_nested) for build in BUILDS]
 
 

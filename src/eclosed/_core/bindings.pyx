@@ -1,4 +1,5 @@
 # cython: boundscheck=False, wraparound=False, auto_pickle=False, freethreading_compatible=True
+# cython: binding=False, initializedcheck=False, emit_code_comments=False
 """Checks shapes, releases the GIL and calls the C++ core. Built once for each instruction set."""
 
 cimport cython
@@ -12,6 +13,15 @@ from libcpp.vector cimport vector
 
 from eclosed cimport capi
 from eclosed._core cimport cpp
+
+# What Cython writes only unpacks arguments, and takes a long time to optimise fully. The core's
+# headers come before this, and keep the compiler's own settings.
+cdef extern from *:
+    """
+    #if defined(__GNUC__) && !defined(__clang__) && defined(__OPTIMIZE__)
+    #pragma GCC optimize("Os")
+    #endif
+    """
 
 from threading import get_ident, main_thread
 
@@ -43,7 +53,10 @@ cdef extern from "support.hpp" namespace "eclosed::ECLOSED_ISA" nogil:
     cpp.Plan *new_holm "new eclosed::ECLOSED_ISA::Plan"(size_t, const double *) except +translate
     cpp.Plan *new_plan "new eclosed::ECLOSED_ISA::Plan"(
         size_t, const double *, size_t, const int64_t *, const int64_t *, const double *,
-        cpp.Context &, bool) except +translate
+        cpp.Context &, bool, bool) except +translate
+    cpp.Plan *new_gatekeeping "new eclosed::ECLOSED_ISA::Plan"(
+        cpp.Families, const double *) except +translate
+    cpp.SparseRows edges_of(const cpp.Plan &, cpp.Context &) except +translate
     double threshold_on_scale(double, bool) except +translate
     void find_reachable(const cpp.Plan &, uint8_t *) except +translate
     void adjust_batch(
@@ -63,9 +76,11 @@ cdef extern from "support.hpp" namespace "eclosed::ECLOSED_ISA" nogil:
     double least_intersection(
         const cpp.Plan &, const cpp.Evalues &, const uint8_t *, uint8_t *,
         cpp.Context &) except +translate
+    cpp.Wide family_deficit(
+        const cpp.Plan &, const cpp.Evalues &, double, cpp.Context &) except +translate
     size_t true_discoveries(
-        const cpp.Plan &, const cpp.Evalues &, const uint8_t *, const uint8_t *, double, bool,
-        cpp.Context &) except +translate
+        const cpp.Plan &, const cpp.Evalues &, const int64_t *, size_t, const uint8_t *, double,
+        cpp.Wide, bool, cpp.Context &) except +translate
 
 
 ctypedef int (*Notify)(void *, size_t) except 0 nogil
@@ -117,6 +132,12 @@ def threshold(double alpha, bint log):
     return threshold_on_scale(alpha, log)
 
 
+def needs_no_edges(starts):
+    """Whether a gatekeeping graph is kept as its families, given their starts and then the end."""
+    expect(starts[0] == 0 and list(starts) == sorted(set(starts)))
+    return cpp.Families(starts).is_worth_using()
+
+
 @cython.final
 cdef class Plan:
     """An analysed graph. Batches are flat: one family after another."""
@@ -124,8 +145,9 @@ cdef class Plan:
     cdef cpp.Plan *plan
 
     def __cinit__(self, size_t n, const double[::1] weights=None, edges=None, bint shortcuts=True,
-                  bint nested=False):
-        """`edges` is (indptr, indices, data), or None for Holm's graph."""
+                  bint nested=False, starts=None):
+        """`edges` is (indptr, indices, data), or None for Holm's graph and for a gatekeeping graph
+        whose families have these `starts`. Without `shortcuts`, such a graph keeps its edges."""
         cdef const int64_t[::1] indptr, indices
         cdef const double[::1] data
         cdef cpp.Call call
@@ -133,6 +155,9 @@ cdef class Plan:
         expect(edges is not None or not nested)
         if weights is None:
             self.plan = new_holm(n, NULL)
+        elif starts is not None:
+            expect(edges is None and needs_no_edges(starts) and starts[len(starts) - 1] == n)
+            self.plan = new_gatekeeping(cpp.Families(starts), &weights[0])
         elif edges is None:
             self.plan = new_holm(n, &weights[0])
         else:
@@ -142,7 +167,7 @@ cdef class Plan:
             with nogil:
                 self.plan = new_plan(
                     n, &weights[0], data.shape[0], &indptr[0], &indices[0], &data[0], call.context,
-                    nested)
+                    nested, shortcuts)
         if not shortcuts:
             self.plan.use_large_graph_methods()
 
@@ -161,7 +186,12 @@ cdef class Plan:
         return copy_of(self.plan.network.weights.data(), 8 * self.plan.network.weights.size())
 
     def edges(self):
-        return csr_of(self.plan.network.children)
+        cdef cpp.Call call
+        return csr_of(edges_of(self.plan[0], call.context))
+
+    def family_starts(self):
+        """Of a gatekeeping graph that lists no edges, and then the end; or else empty."""
+        return tuple(self.plan.families.starts())
 
     cdef cpp.Evalues begin(self, cpp.Call &call, const double[::1] values, Py_ssize_t outputs,
                            bint log, int nan_policy, size_t workers=1, report=None) except *:
@@ -212,16 +242,26 @@ cdef class Plan:
             least = least_intersection(self.plan[0], evalues, &subset[0], &members[0], call.context)
         return least
 
-    def true_discoveries(self, const double[::1] values not None, bint log, int nan_policy,
-                         const uint8_t[::1] subset not None, const uint8_t[::1] rejected not None,
-                         double alpha, bint exact):
+    def deficit(self, const double[::1] values not None, bint log, int nan_policy, double alpha):
+        """What `true_discoveries` needs to know of the whole family."""
         cdef cpp.Call call
-        self.expect_one_each(subset.shape[0], rejected.shape[0])
+        evalues = self.begin(call, values, self.plan.size, log, nan_policy)
+        with nogil:
+            found = family_deficit(self.plan[0], evalues, alpha, call.context)
+        return found.mantissa, found.scale
+
+    def true_discoveries(self, const double[::1] values not None, bint log, int nan_policy,
+                         const int64_t[::1] subset not None, const uint8_t[::1] rejected not None,
+                         double alpha, tuple deficit, bint exact):
+        cdef cpp.Call call
+        cdef cpp.Wide shared = cpp.Wide(deficit[0], deficit[1])
+        self.expect_one_each(rejected.shape[0], rejected.shape[0])
         evalues = self.begin(call, values, rejected.shape[0], log, nan_policy)
         watch(call, SMALL_CALL + 1)  # the search can be long on few values
         with nogil:
             bound = true_discoveries(
-                self.plan[0], evalues, &subset[0], &rejected[0], alpha, exact, call.context)
+                self.plan[0], evalues, &subset[0], subset.shape[0], &rejected[0], alpha, shared,
+                exact, call.context)
         return bound
 
     def controls_fdr(self, const double[::1] values not None, bint log, int nan_policy,

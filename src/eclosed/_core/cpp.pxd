@@ -61,7 +61,19 @@ cdef extern from "support.hpp" namespace "eclosed::ECLOSED_ISA" nogil:
         vector[double] weights
         SparseRows children
 
+    cppclass Families:
+        Families()
+        Families(vector[size_t])
+        const vector[size_t] &starts()
+        bool is_worth_using()
+
+    cppclass Wide:
+        Wide()
+        Wide(double, double)
+        double mantissa, scale
+
     cppclass Plan:
+        Families families
         size_t size
         Kind kind
         bool nested

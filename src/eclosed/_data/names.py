@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -30,7 +30,8 @@ def label_name(label: Any) -> str:
 
 
 def label_names(labels: Any) -> list[str]:
-    return [label_name(label) for label in _listed(labels)]
+    listed = _listed(labels)
+    return listed if set(map(type, listed)) <= {str} else list(map(label_name, listed))
 
 
 def canonical_text(label: Any) -> str:
@@ -71,7 +72,12 @@ def _listed(items: Any) -> list[Any]:
     items = computed(items)
     if is_a(items, "xarray", "DataArray") and items.ndim == 1:
         items = items.to_index()
-    return list(items)
+    if (
+        is_a(items, "pandas", "Index", "Series")
+        or getattr(getattr(items, "dtype", None), "kind", "") == "U"
+    ):
+        return list(items.tolist())  # the same entries as iterating gives, far sooner
+    return list(items.to_pylist() if is_a(items, "pyarrow", "Array", "ChunkedArray") else items)
 
 
 def as_sequence(items: Any, argument: str, content: str) -> list[Any]:
@@ -94,10 +100,10 @@ class Names:
     @classmethod
     def of(cls, labels: Any, argument: str) -> "Names":
         labels = as_sequence(labels, argument, "names")
-        for label in labels:
-            if type(label) is not str and len(getattr(label, "shape", ())) > 0:
+        for label in () if set(map(type, labels)) <= {str, int} else labels:
+            if len(getattr(label, "shape", ())) > 0:
                 raise TypeError(f"{argument} has {show(label)}; give one column of names")
-        given = tuple(map(label_name, labels))
+        given = tuple(label_names(labels))
         if len(set(given)) < len(given):
             repeated = [name for name, times in Counter(given).items() if times > 1]
             raise ValueError(f"{argument} has repeated names: {listing(repeated)}")
@@ -116,7 +122,7 @@ class Names:
                 "to use its weights or edges, see Graph.from_edges, from_dict and from_networkx"
             )
         hypotheses = as_sequence(hypotheses, argument, "names")
-        for name in hypotheses:
+        for name in () if set(map(type, hypotheses)) <= {str} else hypotheses:
             if isinstance(name, float | np.floating):
                 raise TypeError(
                     f"{argument} has {show(name)}; names go here, as strings, and weights next"
@@ -132,7 +138,7 @@ class Names:
         return f"H{position + 1}" if self.given is None else self.given[position]
 
     def __iter__(self) -> Any:
-        return map(self.__getitem__, range(self.count)) if self.given is None else iter(self.given)
+        return iter(self.given or map("H{}".format, range(1, self.count + 1)))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Names) and (self.count, self.given) == (other.count, other.given)
@@ -235,6 +241,11 @@ class Names:
     def mask(self, subset: Any) -> NDArray[np.bool_]:
         """Which hypotheses are in `subset`: one label or position, or a collection of them."""
         mask = np.zeros(self.count, dtype=bool)
+        mask[self.positions(subset)] = True
+        return mask
+
+    def positions(self, subset: Any) -> NDArray[np.int64]:
+        """The same as positions, of which some may be repeated."""
         one_label = isinstance(subset, tuple) and self.find(label_name(subset)) >= 0
         if one_label or isinstance(subset, str | bytes) or not np.iterable(subset):
             subset = [subset]
@@ -242,10 +253,10 @@ class Names:
             raise TypeError(
                 f"subset is a {type(subset).__name__}; give a list of names or of positions"
             )
-        elif _are_positions(subset, self.count) and not self._has_integer_names:
-            mask[np.asarray(subset)] = True
-            return mask
-        hypotheses = _listed(subset)
+        hypotheses = subset if type(subset) is np.ndarray else _listed(subset)
+        if (found := self._plain_positions(hypotheses)) is not None:
+            return found
+        hypotheses = _listed(hypotheses)
         for hypothesis in hypotheses:
             if isinstance(hypothesis, bool | np.bool_):
                 raise TypeError(
@@ -254,22 +265,38 @@ class Names:
                 )
         # One warning serves for the whole subset.
         warn_at = next((at for at, h in enumerate(hypotheses) if self.is_ambiguous(h)), None)
-        for at, hypothesis in enumerate(hypotheses):
-            if at != warn_at and self.is_ambiguous(hypothesis):
-                mask[int(hypothesis)] = True
-            else:
-                mask[self.position(hypothesis, "subset")] = True
-        return mask
+        positions = (
+            int(h) % self.count
+            if at != warn_at and self.is_ambiguous(h)
+            else self.position(h, "subset")
+            for at, h in enumerate(hypotheses)
+        )
+        return np.fromiter(positions, np.int64, len(hypotheses))
+
+    def _plain_positions(self, hypotheses: Any) -> NDArray[np.int64] | None:
+        """Of good names alone or good positions alone, which need no check one by one."""
+        is_array = type(hypotheses) is np.ndarray and hypotheses.ndim == 1
+        kinds = {hypotheses.dtype.kind} if is_array else set(map(type, hypotheses))
+        if kinds in ({str}, {"U"}):
+            found = self.find_all(_listed(hypotheses))
+        elif kinds in ({int}, {"i"}, {"u"}) and not self._has_integer_names:
+            found = np.asarray(hypotheses)
+        else:
+            return None
+        is_good = len(found) == 0 or (found.min() >= 0 and found.max() < self.count)
+        return found.astype(np.int64) if is_good else None
 
     @cached_property
     def _has_integer_names(self) -> bool:
-        return any(name.isdigit() for name in self.given or ())
+        return any(map(str.isdigit, self.given or ()))
 
 
-def _are_positions(subset: Any, count: int) -> bool:
-    return (
-        type(subset) is np.ndarray
-        and subset.ndim == 1
-        and subset.dtype.kind in "iu"
-        and bool(np.all((subset >= 0) & (subset < count)))
-    )
+class ListedOnDemand(Names):
+    """Names that are known to be distinct and not the defaults, and are listed only if needed."""
+
+    def __init__(self, count: int, list_them: Callable[[], list[str]]) -> None:
+        self.count, self._list_them = count, list_them
+
+    @cached_property
+    def given(self) -> tuple[str, ...]:  # type: ignore[override]
+        return tuple(self._list_them())

@@ -9,7 +9,7 @@ from .._data.names import Names
 from .._util.input_warning import warn_about_input
 from .._util.messages import listing, show
 from .._util.types import Floats
-from .edges import Edges
+from .edges import AnyEdges, Families
 
 _USUAL_ALPHAS = (0.1, 0.05, 0.025, 0.01, 0.005, 0.001)
 _SHARE = "it must be a finite number from 0 to 1"
@@ -44,10 +44,12 @@ def check_size(names: Names) -> Names:
 
 
 def analyse(
-    names: Names, weights: Floats | None, edges: Edges | None, nested: bool
+    names: Names, weights: Floats | None, edges: AnyEdges, nested: bool, shortcuts: bool = True
 ) -> "bindings.Plan":
     try:
-        return bindings.Plan(len(names), weights, edges, nested=nested)
+        if isinstance(edges, Families):
+            return bindings.Plan(len(names), weights, starts=edges.starts)
+        return bindings.Plan(len(names), weights, edges, shortcuts, nested)
     except Fault as fault:
         if fault.cause not in _MESSAGES:
             raise ValueError(f"transitions: {fault}") from None
@@ -62,11 +64,11 @@ def analyse(
         raise ValueError(message) from None
 
 
-def order_matters(weights: Floats | None, edges: Edges | None) -> bool:
+def order_matters(weights: Floats | None, edges: AnyEdges) -> bool:
     """Whether the graph tells any two hypotheses apart."""
     if weights is None or len(weights) < 2:
         return False
-    if np.any(weights != weights[0]):
+    if isinstance(edges, Families) or np.any(weights != weights[0]):
         return True
     shares = np.zeros(0) if edges is None else edges.data[edges.data != 0]
     complete = len(shares) == len(weights) * (len(weights) - 1)

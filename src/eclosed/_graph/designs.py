@@ -6,11 +6,12 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from .._core import bindings
 from .._data.names import Names, as_sequence
 from .._util.messages import show
 from .._util.options import as_choice, as_count, as_real, is_integer
 from .._util.types import Floats
-from .edges import Edges, check_edge_count
+from .edges import AnyEdges, Edges, Families, check_edge_count
 
 Design: TypeAlias = tuple[Names, Floats, Edges]
 
@@ -90,7 +91,7 @@ def _join(n: int, groups: list[tuple[Any, Any, float]]) -> Edges:
     )
 
 
-def gatekeeping(families: Any) -> Design:
+def gatekeeping(families: Any) -> tuple[Names, Floats, AnyEdges]:
     members = [
         as_sequence(family, f"families[{i}]", "names")
         for i, family in enumerate(as_sequence(families, "families", "lists of names"))
@@ -99,13 +100,19 @@ def gatekeeping(families: Any) -> Design:
         where = f"families[{members.index([])}]" if members else "families"
         raise ValueError(f"{where} is empty")
     names = Names.of([name for family in members for name in family], "families")
-    ends = np.cumsum([0, *map(len, members)]).tolist()
-    spans = [range(start, end) for start, end in pairwise(ends)]
+    starts = tuple(np.cumsum([0, *map(len, members)]).tolist())
+    return names, even(len(names), starts[1]), gatekeeping_edges(starts)
+
+
+def gatekeeping_edges(starts: tuple[int, ...]) -> AnyEdges:
+    """They are listed only for a graph that is small or thin."""
+    if len(starts) == 2 and starts[1] > 2:
+        return None
+    if bindings.needs_no_edges(starts):
+        return Families(starts)
+    spans = [range(start, end) for start, end in pairwise(starts)]
     links = [*pairwise(spans), (spans[-1], spans[-1])]
-    count = sum(len(a) * len(b) for a, b in links)
-    check_edge_count(count, "this gatekeeping graph", "use smaller families")
-    groups = [(*_all_pairs(a, b), 1 / max(len(b) - (a is b), 1)) for a, b in links]
-    return names, even(len(names), len(spans[0])), _join(len(names), groups)
+    return _join(starts[-1], [(*_all_pairs(a, b), 1 / max(len(b) - (a is b), 1)) for a, b in links])
 
 
 def successive(primary: Any, secondary: Any, gamma: Any) -> Design:

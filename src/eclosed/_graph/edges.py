@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from itertools import pairwise
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -44,6 +45,20 @@ class Edges(NamedTuple):
 
     def triples(self) -> Iterator[tuple[int, int, float]]:
         return zip(self.sources().tolist(), self.indices.tolist(), self.data.tolist(), strict=True)
+
+
+class Families(NamedTuple):
+    """A gatekeeping graph's edges, which follow from where its families start and the last ends."""
+
+    starts: tuple[int, ...]
+
+    def edge_count(self) -> int:
+        sizes = np.diff(self.starts).tolist()
+        return sum(a * b for a, b in pairwise(sizes)) + int(sizes[-1] * (sizes[-1] - 1))
+
+
+# How a graph is given its edges. None is Holm's.
+AnyEdges: TypeAlias = Edges | Families | None
 
 
 def check_edge_count(count: int, what: str, advice: str) -> None:

@@ -16,7 +16,7 @@ from .._util.options import as_flag, is_integer
 from .._util.types import Floats
 from . import designs, document, exchange
 from .checks import check_size, warn_if_shares_of_alpha, warn_if_unreachable
-from .edges import Edges, from_matrix
+from .edges import AnyEdges, Edges, Families, from_matrix
 from .structure import Structure
 
 if TYPE_CHECKING:
@@ -73,7 +73,7 @@ class Graph:
         self,
         names: Names,
         weights: Floats | None,
-        edges: Edges | None,
+        edges: AnyEdges,
         nested: bool = False,
         *,
         warn: bool = True,
@@ -92,7 +92,7 @@ class Graph:
         cls,
         names: Names,
         weights: Floats | None,
-        edges: Edges | None,
+        edges: AnyEdges,
         nested: bool = False,
         *,
         warn: bool = True,
@@ -188,7 +188,8 @@ class Graph:
         """Lists of names by priority; each member passes its weight evenly to the next list.
 
         The first family shares the weight, and the last is Holm. With e-values this sets
-        priorities, not gates: a later hypothesis can be rejected when no earlier one is.
+        priorities, not gates: a later hypothesis can be rejected when no earlier one is. The
+        families may be of any size, since a large graph stores no edges.
         """
         return cls._of(*designs.gatekeeping(families))
 
@@ -282,9 +283,10 @@ class Graph:
         >>> ec.Graph.fixed_sequence(["A", "B"]).to_dict()
         {'format': 1, 'nodes': [['A', 1.0], ['B', 0.0]], 'edges': [['A', 'B', 1.0]]}
         """
-        return document.encode(
-            self._structure.names, self.weights, self._structure.stored_edges(), self.is_nested
-        )
+        edges = self._structure.stored_edges()
+        if isinstance(edges, Families) and edges.edge_count() <= document.MOST_GATEKEEPING_EDGES:
+            edges = self._structure.listed_edges()
+        return document.encode(self._structure.names, self.weights, edges, self.is_nested)
 
     def save(self, path: PathLike) -> None:
         """Write the graph as JSON, exactly. A failed save leaves any earlier file as it was."""
@@ -338,7 +340,8 @@ class Graph:
     def _unpickle(
         cls, count: int, names: Any, weights: Any, edges: Any, nested: bool = False
     ) -> Self:
-        return cls._of(Names(count, names), weights, edges and Edges(*edges), nested, warn=False)
+        edges = edges and (Families if len(edges) == 1 else Edges)(*edges)
+        return cls._of(Names(count, names), weights, edges, nested, warn=False)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"a Graph is immutable; cannot set {show(name)}")

@@ -4,6 +4,8 @@ A process that bets toward a planned end needs one number to aim at. The closed 
 that the classical procedure rejects on the p-values 1 / e, so that procedure's thresholds serve.
 """
 
+from itertools import pairwise
+
 import numpy as np
 
 from .._core import bindings
@@ -52,6 +54,8 @@ def first_weights(graph: Graph, remaining: Bools) -> Floats:
     """Each remaining hypothesis's weight or, where that is 0, the first that it will receive."""
     structure = structure_of(graph)
     weights, _ = structure.restrict(remaining)
+    if families := structure.families():
+        return _through_families(families.starts, remaining, weights)
     while (waiting := remaining & (weights == 0)).any():
         _, edges = structure.restrict(remaining, with_edges=True)
         if edges is None:
@@ -67,6 +71,20 @@ def first_weights(graph: Graph, remaining: Bools) -> Floats:
         if not (left := structure.restrict(remaining)[0]).any():
             break
         weights = weights + left
+    return weights
+
+
+def _through_families(starts: tuple[int, ...], remaining: Bools, weights: Floats) -> Floats:
+    """In a gatekeeping graph, each family first receives the weight of one hypothesis before it."""
+    passed = 0.0
+    for start, end in pairwise(starts):
+        own, left = weights[start:end], remaining[start:end]
+        through = passed * (1 - left.mean())  # past the members that are rejected already
+        if own.any():
+            passed = max(own.max(), through)
+        else:
+            own[left] = passed / (max(left.sum(), 1) if end == len(weights) else end - start)
+            passed = through or own.max()
     return weights
 
 

@@ -190,11 +190,16 @@ class Result(Tabular):
         >>> int(result.rejected.sum()), result.true_discoveries()
         (0, 1)
         """
-        mask = np.ones(len(self._names), bool) if subset is None else self._names.mask(subset)
-        evalues, mask, rejected = map(self._in_graph_order, (self._evalues, mask, self._rejected))
+        exact, (evalues, rejected, deficit) = as_flag(exact, "exact"), self._for_discoveries
+        if subset is None:
+            positions = np.arange(len(evalues), dtype=np.int64)
+        else:
+            positions = np.sort(self._names.positions(subset))
+            positions = positions[np.diff(positions, prepend=-1) > 0]
+            positions = positions if self._positions is None else self._positions[positions]
         try:
             return structure_of(self._graph).plan.true_discoveries(
-                evalues, self._log, _OMIT, mask, rejected, self._alpha, as_flag(exact, "exact")
+                evalues, self._log, _OMIT, positions, rejected, self._alpha, deficit, exact
             )
         except Fault as fault:
             raise ValueError(
@@ -202,6 +207,13 @@ class Result(Tabular):
                 f"among them passed its limit; ask about at most {fault.column} of them at a time, "
                 "or pass exact=False for a valid bound at any size"
             ) from None
+
+    @cached_property
+    def _for_discoveries(self) -> tuple[Floats, Bools, tuple[float, float]]:
+        """What every subset's question shares, so that many can be asked of a large family."""
+        evalues, rejected = map(self._in_graph_order, (self._evalues, self._rejected))
+        plan = structure_of(self._graph).plan
+        return evalues, rejected, plan.deficit(evalues, self._log, _OMIT, self._alpha)
 
     def controls_fdr(self, subset: Subset) -> bool:
         """Return whether `subset` may be reported, with the false discovery rate at most alpha.
@@ -230,7 +242,9 @@ class Result(Tabular):
         """
         pandas = require("pandas", "to_frame")
         keys = self._keys if as_flag(keep_labels, "keep_labels") else None
-        if keys is None:
+        if keys is None and _is_index_of_names(self._keys, pandas):
+            index = self._keys.rename("names")
+        elif keys is None:
             index = pandas.Index(self.names, name="names")
         else:
             index = keys.copy() if isinstance(keys, pandas.Index) else pandas.Index(keys)
@@ -238,11 +252,10 @@ class Result(Tabular):
 
     def to_dict(self) -> dict[str, Any]:
         """Return plain data for JSON: an infinity is ``"inf"`` or ``"-inf"``, and NaN is None."""
-
-        def plain(value: float) -> float | str | None:
-            return None if math.isnan(value) else str(value) if math.isinf(value) else value
-
-        columns = {key: list(map(plain, getattr(self, key).tolist())) for key in _COLUMNS}
+        columns = {key: getattr(self, key).tolist() for key in _COLUMNS}
+        for key, column in columns.items():
+            for at in np.flatnonzero(~np.isfinite(getattr(self, key))).tolist():
+                column[at] = None if math.isnan(column[at]) else str(column[at])
         return {"alpha": self._alpha, "log": self._log, "names": list(self.names), **columns}
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
@@ -280,3 +293,10 @@ class Result(Tabular):
             )
         rows = [row(j) for j in rows_to_show(self._adjusted)]
         return Table(title, ("names", *_COLUMNS), rows, len(self._names))
+
+
+def _is_index_of_names(keys: Any, pandas: Any) -> bool:
+    """Whether the caller's own index is the one that the names would make."""
+    if not isinstance(keys, pandas.Index) or keys.dtype != pandas.Index([""]).dtype:
+        return False
+    return bool(keys.inferred_type == "string" and not keys.hasnans)

@@ -13,7 +13,7 @@ inline size_t rows_per_chunk(const Plan& plan) {
   if (runs_in_lanes(method_for(plan)) || is_medium_holm(plan)) {
     return greater(rows - rows % lane_count, lane_count);
   }
-  return plan.kind == Kind::cyclic ? chunk_values / n / n + 1 : rows;
+  return plan.kind == Kind::cyclic && plan.lists_edges() ? chunk_values / n / n + 1 : rows;
 }
 
 // Calls work(offset, rows, context) on each chunk. With fewer rows than workers, a method that
@@ -23,9 +23,7 @@ void for_each_chunk(const Plan& plan, size_t rows, Context& context, Work work) 
   const size_t n = plan.size;
   if (rows == 0 || n == 0) return;
   const size_t step = rows_per_chunk(plan), chunks = (rows + step - 1) / step;
-  const Method method = method_for(plan);
-  const bool across_targets =
-      (method == Method::sweep || method == Method::minimum_cut) && rows < context.workers;
+  const bool across_targets = method_for(plan) == Method::sweep && rows < context.workers;
   Tasks tasks(chunks);
   context.share(across_targets ? 1 : chunks, [&](Context& thread) {
     for (size_t chunk; tasks.next(chunk);) {

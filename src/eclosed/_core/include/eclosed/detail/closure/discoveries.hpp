@@ -15,32 +15,56 @@ namespace eclosed::ECLOSED_ISA {
 inline constexpr size_t always_searched = 20;
 inline constexpr std::uint64_t search_budget = 30'000'000;
 
-// The size of that largest part, on Holm's graph. Each e-value below the threshold has a deficit,
-// and each above it an excess. Add the excesses, smallest first, while their sum stays below the
-// total deficit.
+// On Holm's graph, each e-value below the threshold has a deficit, and each above it an excess.
 template <class T>
-size_t holm_unrejected(const Plan& plan, const T* e, const std::vector<size_t>& members,
-                       T threshold, Context& context) {
-  if (plan.network.total_weight == 0) return members.size();
-  const T cutoff = threshold / plan.network.total_weight;
-  Sum<T> deficit, total_excess;
+T holm_deficit(const Plan& plan, const T* e, T cutoff, Context& context) {
+  Sum<T> deficit;
   context.each(plan.size, [&](size_t j) {
-    if (e[j] < cutoff) deficit.add(plan.holm_weight(j) * (cutoff - e[j]));
+    deficit.add(plan.holm_weight(j) * (cutoff - lesser(e[j], cutoff)));
   });
+  return deficit.value();
+}
+
+// The size of that largest part there. Add the excesses, smallest first, while their sum stays
+// below the family's deficit. evalue_of(j) is needed only for the members.
+template <class T, class EvalueOf>
+size_t holm_unrejected(const Plan& plan, EvalueOf evalue_of, const std::vector<size_t>& members,
+                       T cutoff, T deficit, Context& context) {
+  Sum<T> total_excess;
   Scratch scratch(context.memory);
   T* excess = scratch.take<T>(members.size());
   size_t above = 0, added = 0;
   for (size_t j : members) {
-    if (plan.holm_weight(j) > 0 && e[j] >= cutoff)
-      excess[above++] = plan.holm_weight(j) * (e[j] - cutoff);
+    const T e = evalue_of(j);
+    if (plan.holm_weight(j) > 0 && e >= cutoff)
+      excess[above++] = plan.holm_weight(j) * (e - cutoff);
   }
   if (attempt_failed<T>()) return 0;  // NaN must not reach the sort
   sort(excess, scratch.take<T>(above), above, context);
   for (; added < above && excess[added] < T(infinity); ++added) {
     total_excess.add(excess[added]);
-    if (total_excess.value() >= deficit.value()) break;
+    if (total_excess.value() >= deficit) break;
   }
   return members.size() - above + added;
+}
+
+// At least that size, on a gatekeeping graph, and equal to it if all the members are in the last
+// family. That family is Holm's graph, at the threshold that the gates before it leave.
+template <class T>
+size_t gatekeeping_unrejected(const Families& families, const T* e,
+                              const std::vector<size_t>& members, T threshold, Context& context) {
+  const T cutoff = threshold_in_last_family(families, e, threshold, context);
+  if (!(cutoff < T(infinity))) return members.size();
+  const size_t start = families.start(families.count() - 1);
+  std::vector<size_t> in_last;
+  for (size_t j : members) {
+    if (j >= start) in_last.push_back(j - start);
+  }
+  const Plan holm(families.size(families.count() - 1));
+  const T deficit = holm_deficit(holm, e + start, cutoff, context);
+  const auto evalue_of = [own = e + start](size_t j) { return own[j]; };
+  return members.size() - in_last.size() +
+         holm_unrejected(holm, evalue_of, in_last, cutoff, deficit, context);
 }
 
 // On other graphs, by branch and bound. Evidence grows with the set, so a hypothesis that takes one
@@ -175,36 +199,68 @@ size_t bound_by_weights(const Plan& plan, const T* e, const std::vector<size_t>&
   return count;
 }
 
-// `rejected` holds the closure's decisions at alpha. Omitted hypotheses are not counted.
-inline size_t true_discoveries(const Plan& plan, const Evalues& evalues,
-                               const unsigned char* subset, const unsigned char* rejected,
-                               double alpha, bool exact, Context& context) {
-  std::vector<size_t> undecided;
-  size_t size = 0, unrejected = 0;
-  for (size_t j = 0; j < plan.size; ++j) {
-    if (!subset[j] || evalues.is_omitted(evalues.values[j])) continue;
-    ++size;
-    if (!rejected[j]) undecided.push_back(j);
-  }
+// The part of a question that is the same for every subset, on Holm's graph.
+inline Wide family_deficit(const Plan& plan, const Evalues& evalues, double alpha,
+                           Context& context) {
+  Wide deficit = 0.0;
+  if (plan.kind != Kind::holm || plan.network.total_weight == 0) return deficit;
   with_enough_range([&](auto zero) {
     using T = decltype(zero);
     Scratch scratch(context.memory);
-    const T* e =
-        evalues.read_families(plan, evalues.values, 1, scratch.take<T>(plan.size), context);
-    const T cutoff = threshold<T>(alpha);
+    const T* e = evalues.read(evalues.values, plan.size, scratch.take<T>(plan.size), context);
     if (attempt_failed<T>()) return;
+    const T sum = holm_deficit(plan, e, threshold<T>(alpha) / plan.network.total_weight, context);
+    if (!attempt_failed<T>()) deficit = sum;
+  });
+  return deficit;
+}
+
+// `subset` lists distinct hypotheses, of which omitted ones are not counted. `rejected` holds the
+// closure's decisions at alpha, and `deficit` is from `family_deficit`.
+inline size_t true_discoveries(const Plan& plan, const Evalues& evalues, const std::int64_t* subset,
+                               size_t count, const unsigned char* rejected, double alpha,
+                               Wide deficit, bool exact, Context& context) {
+  std::vector<size_t> undecided;
+  size_t size = 0;
+  context.each(count, [&](size_t at) {
+    const auto j = static_cast<size_t>(subset[at]);
+    require(j < plan.size, "the subset has a position that is out of range");
+    if (evalues.is_omitted(evalues.values[j])) return;
+    ++size;
+    if (!rejected[j]) undecided.push_back(j);
+  });
+  size_t unrejected = undecided.size();
+  if (unrejected <= 1 || plan.network.total_weight == 0) return size - unrejected;
+  with_enough_range([&](auto zero) {
+    using T = decltype(zero);
+    const T cutoff = threshold<T>(alpha);
     if (plan.kind == Kind::holm) {
-      unrejected = holm_unrejected(plan, e, undecided, cutoff, context);
+      const auto evalue_of = [&](size_t j) {
+        T buffer = 0.0;
+        return *evalues.read_block(evalues.values + j, 1, &buffer);
+      };
+      unrejected = holm_unrejected(plan, evalue_of, undecided, cutoff / plan.network.total_weight,
+                                   from_wide<T>(deficit), context);
       return;
     }
-    std::stable_sort(undecided.begin(), undecided.end(),
-                     [e](size_t a, size_t b) { return e[a] < e[b]; });
-    UnrejectedSearch<T> search(plan, e, cutoff, context);
-    const auto by_weights = [&](const std::vector<size_t>& members) {
-      return bound_by_weights(plan, e, members, cutoff, context);
+    Scratch scratch(context.memory);
+    const T* e =
+        evalues.read_families(plan, evalues.values, 1, scratch.take<T>(plan.size), context);
+    if (attempt_failed<T>()) return;
+    const auto bound = [&](const std::vector<size_t>& members) {
+      const size_t by_weights = bound_by_weights(plan, e, members, cutoff, context);
+      if (!plan.has_families()) return by_weights;
+      return lesser(by_weights, gatekeeping_unrejected(plan.families, e, members, cutoff, context));
     };
-    unrejected =
-        exact ? search.largest_within(undecided) : search.bound_within(undecided, by_weights);
+    if (plan.has_families() && *std::min_element(undecided.begin(), undecided.end()) >=
+                                   plan.families.start(plan.families.count() - 1)) {
+      unrejected = bound(undecided);
+      return;
+    }
+    std::sort(undecided.begin(), undecided.end(),
+              [e](size_t a, size_t b) { return e[a] < e[b] || (e[a] == e[b] && a < b); });
+    UnrejectedSearch<T> search(plan, e, cutoff, context);
+    unrejected = exact ? search.largest_within(undecided) : search.bound_within(undecided, bound);
   });
   return size - unrejected;
 }

@@ -2,8 +2,8 @@
 //
 //   e*_J = min over sets I that contain J of  sum_j w_j(I) e_j.
 //
-// It costs one sort on Holm's graph, one flow into J on a nested graph, and one sweep with a forced
-// stop throughout J on any other.
+// It costs one sort on Holm's graph or a gatekeeping one, one flow into J on a nested graph, and
+// one sweep with a forced stop throughout J on any other.
 #pragma once
 
 #include <optional>
@@ -11,20 +11,58 @@
 #include "../graph/plan.hpp"
 #include "../sorting/radix_sort.hpp"
 #include "evalues.hpp"
+#include "gatekeeping.hpp"
 #include "minimum_cut.hpp"
 #include "sweep.hpp"
 
 namespace eclosed::ECLOSED_ISA {
 
-// Answers any number of questions about one family on an explicit graph.
+// The other e-values join from the smallest up, for as long as they lower the average.
+template <class T>
+T holm_evidence(const Plan& plan, const T* e, unsigned char* members, Context& context) {
+  Scratch scratch(context.memory);
+  auto* others = scratch.take<Keyed<T, size_t>>(plan.size);
+  size_t count = 0;
+  Sum<T> weighted, mass;
+  bool infinite = false;
+  const auto join = [&](size_t j) {
+    weighted.add(plan.holm_weight(j) * e[j]);
+    mass.add(plan.holm_weight(j));
+  };
+  context.each(plan.size, [&](size_t j) {
+    if (plan.holm_weight(j) == 0) return;
+    if (!members[j]) {
+      others[count++] = {e[j], j};
+    } else if (e[j] < T(infinity)) {
+      join(j);
+    } else {
+      infinite = true;
+    }
+  });
+  if (infinite) return T(infinity) * plan.network.total_weight;
+  if (mass.value() == T(0.0)) return 0.0;
+  sort(others, scratch.take<Keyed<T, size_t>>(count), count, context);
+  for (size_t k = 0; k < count && others[k].key < weighted.value() / mass.value(); ++k) {
+    join(others[k].payload);
+    members[others[k].payload] = 1;
+  }
+  return weighted.value() / mass.value() * plan.network.total_weight;
+}
+
+// Answers any number of questions about one family, on any graph but Holm's.
 template <class T>
 class GraphEvidence {
  public:
   GraphEvidence(const Plan& plan, const T* e, Context& context)
-      : layout_(plan.layout),
+      : plan_(plan),
+        layout_(plan.layout),
         context_(context),
         scratch_(context.memory),
         e_(scratch_.take<T>(plan.size)) {
+    if (plan.has_families()) {
+      std::copy_n(e, plan.size, e_);
+      return;
+    }
     context.each(plan.size, [&](size_t place) { e_[place] = e[layout_.node_at[place]]; });
     if (plan.nested) {
       const FlagScope flags;  // wide numbers raise flags that mean nothing
@@ -44,6 +82,7 @@ class GraphEvidence {
   template <class Stopped>
   T of(const std::vector<size_t>& members, Stopped stopped) {
     if (members.empty()) return 0.0;
+    if (plan_.has_families()) return through_families(members, stopped);
     const auto stopped_at = [&](size_t place) { stopped(layout_.node_at[place]); };
     if (cuts_) return by_cut(members, stopped_at);
     if (!sweep_) return round_ring(members, stopped_at);
@@ -53,6 +92,21 @@ class GraphEvidence {
   }
 
  private:
+  template <class Stopped>
+  T through_families(const std::vector<size_t>& members, Stopped stopped) {
+    Scratch scratch(context_.memory);
+    auto* marked = scratch.filled<unsigned char>(plan_.size, 0);
+    for (size_t node : members) marked[node] = 1;
+    const auto in_last = [this](const T* own, size_t size, unsigned char* joined) {
+      return holm_evidence(Plan(size), own, joined, context_);
+    };
+    const T value = gatekeeping_evidence(plan_.families, e_, marked, in_last, context_);
+    context_.each(plan_.size, [&](size_t node) {
+      if (marked[node]) stopped(node);
+    });
+    return value;
+  }
+
   template <class Stopped>
   T by_cut(const std::vector<size_t>& members, Stopped stopped) {
     places_.clear();
@@ -107,6 +161,7 @@ class GraphEvidence {
     return total;
   }
 
+  const Plan& plan_;
   const Layout& layout_;
   Context& context_;
   Scratch scratch_;
@@ -117,38 +172,6 @@ class GraphEvidence {
   std::optional<CutSolver> cuts_;
   std::vector<Index> places_;
 };
-
-// The other e-values join from the smallest up, for as long as they lower the average.
-template <class T>
-T holm_evidence(const Plan& plan, const T* e, unsigned char* members, Context& context) {
-  Scratch scratch(context.memory);
-  auto* others = scratch.take<Keyed<T, size_t>>(plan.size);
-  size_t count = 0;
-  Sum<T> weighted, mass;
-  bool infinite = false;
-  const auto join = [&](size_t j) {
-    weighted.add(plan.holm_weight(j) * e[j]);
-    mass.add(plan.holm_weight(j));
-  };
-  context.each(plan.size, [&](size_t j) {
-    if (plan.holm_weight(j) == 0) return;
-    if (!members[j]) {
-      others[count++] = {e[j], j};
-    } else if (e[j] < T(infinity)) {
-      join(j);
-    } else {
-      infinite = true;
-    }
-  });
-  if (infinite) return T(infinity) * plan.network.total_weight;
-  if (mass.value() == T(0.0)) return 0.0;
-  sort(others, scratch.take<Keyed<T, size_t>>(count), count, context);
-  for (size_t k = 0; k < count && others[k].key < weighted.value() / mass.value(); ++k) {
-    join(others[k].payload);
-    members[others[k].payload] = 1;
-  }
-  return weighted.value() / mass.value() * plan.network.total_weight;
-}
 
 // The least e-value over the supersets of `subset`, on the caller's scale. Marks one such superset
 // in `members`. Omitted hypotheses belong to neither.

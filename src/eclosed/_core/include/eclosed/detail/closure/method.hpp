@@ -11,6 +11,7 @@
 #include "dag.hpp"
 #include "evalues.hpp"
 #include "forest.hpp"
+#include "gatekeeping.hpp"
 #include "holm.hpp"
 #include "minimum_cut.hpp"
 #include "small.hpp"
@@ -27,6 +28,7 @@ enum class Method {
   // These take one.
   holm_equal,
   holm_weighted,
+  gatekeeping,
   stack,
   forest,
   sweep,
@@ -36,6 +38,7 @@ enum class Method {
 
 inline Method method_for(const Plan& plan) {
   const auto within = [&plan](size_t limit) { return plan.shortcuts && plan.size <= limit; };
+  if (plan.has_families()) return Method::gatekeeping;
   if (plan.nested) {
     if (plan.kind != Kind::dag) return Method::nested_forest;
     return plan.shortcuts && !plan.possible_intersections.empty() ? Method::enumeration
@@ -101,6 +104,8 @@ void adjust_one(const Plan& plan, const T* e, const double* omitted, T* out, T c
       return holm_equal(e, out, plan.size, T(plan.network.total_weight), context);
     case Method::holm_weighted:
       return holm_weighted(e, out, plan.network, context);
+    case Method::gatekeeping:
+      return gatekeeping(plan.families, e, out, context);
     case Method::stack:
       return chain_or_ring(plan, e, out, context);
     case Method::forest:

@@ -141,6 +141,11 @@ inline void adjust_pvalues_batch(const Plan& plan, const double* p, size_t rows,
       if (plan.kind == Kind::holm) {
         return each_row([&](size_t at) { holm_pvalues<T>(plan, p + at, omit, out + at, context); });
       }
+      if (plan.has_families()) {
+        return each_row([&](size_t at) {
+          gatekeeping_pvalues<T>(plan.families, p + at, omit, out + at, context);
+        });
+      }
       Removal<T> graph(plan.network, context);
       std::vector<Keyed<T, Index>> heap;
       each_row([&](size_t at) { graph_pvalues(plan, graph, heap, p + at, omit, out + at); });

@@ -22,6 +22,7 @@ inline void restrict_to(const Plan& plan, const unsigned char* kept, double* wei
   if (plan.kind == Kind::holm) return restrict_holm(plan, kept, weights);
   with_enough_range([&](auto zero) {
     using T = decltype(zero);
+    if (plan.has_families()) return plan.families.weights_of<T>(kept, weights);
     Removal<T> graph(plan.network, context);
     for (Index j : plan.layout.node_at) {
       if (!kept[j]) graph.remove(j, [](Index) {});

@@ -3,6 +3,7 @@
 
 #include <functional>
 
+#include "families.hpp"
 #include "intersections.hpp"
 #include "schedule.hpp"
 
@@ -30,6 +31,12 @@ struct Path {
   }
 };
 
+inline Error on_cycle(size_t first, size_t second) {
+  return {Fault::cycle,
+          "hypotheses {row} and {column} are on a cycle, so the graph cannot be nested", 0, first,
+          second};
+}
+
 struct Plan {
   size_t size = 0;
   Kind kind = Kind::holm;
@@ -37,7 +44,8 @@ struct Plan {
   Network network;              // for Holm, no edges; and no weights if each is 1 / size
   double least_weight = 1;      // Holm only: of the positive weights, unless they are equal
   bool equal_weights = true;    // Holm only
-  Layout layout;                // all but Holm
+  Families families;            // a large gatekeeping graph has these in place of its edges
+  Layout layout;                // graphs that list their edges
   Path path;                    // chains and rings
   SweepSchedule schedule;       // small graphs without cycles
   Intersections intersections;  // small graphs with cycles, and the smallest of any kind but Holm
@@ -53,9 +61,17 @@ struct Plan {
     note_equal_weights();
   }
 
+  // A gatekeeping graph whose families are worth using.
+  Plan(Families families_, const double* weights)
+      : size(families_.starts().back()), families(std::move(families_)) {
+    network.read_weights(size, weights);
+    kind = shape();
+  }
+
+  // Without `implicit`, a gatekeeping graph keeps its edges.
   template <class Integer>
   Plan(size_t n, const double* weights, size_t edges, const Integer* indptr, const Integer* indices,
-       const double* data, Context& context, bool nested_ = false)
+       const double* data, Context& context, bool nested_ = false, bool implicit = true)
       : size(n), nested(nested_) {
     network.read_weights(n, weights);
     network.read_edges(edges, indptr, indices, data, context);
@@ -63,6 +79,12 @@ struct Plan {
       network.children = {};
       network.leak = {};
       note_equal_weights();
+      return;
+    }
+    if (!nested && implicit && (families = Families::of(network, context)).count() > 0) {
+      network.children = {};
+      network.leak = {};
+      kind = shape();
       return;
     }
     layout = Layout(network, context);
@@ -84,6 +106,9 @@ struct Plan {
       intersections = Intersections(network, layout, false, context);
     }
   }
+
+  bool has_families() const { return families.count() > 0; }
+  bool lists_edges() const { return kind != Kind::holm && !has_families(); }
 
   // Makes a small graph use the algorithms for large, sparse ones, so that tests can compare those
   // with enumeration.
@@ -127,6 +152,7 @@ struct Plan {
   }
 
   Kind shape() const {
+    if (has_families()) return families.size(families.count() - 1) > 1 ? Kind::cyclic : Kind::dag;
     const SparseRows& children = network.children;
     bool single_children = true, single_parents = true;
     for (size_t j = 0; j < size; ++j) {
@@ -144,9 +170,7 @@ struct Plan {
   void prepare_nested(Context& context) {
     if (!layout.components.empty()) {
       const Component& component = layout.components.back();
-      throw Error(Fault::cycle,
-                  "hypotheses {row} and {column} are on a cycle, so the graph cannot be nested", 0,
-                  layout.node_at[component.first], layout.node_at[component.first + 1]);
+      throw on_cycle(layout.node_at[component.first], layout.node_at[component.first + 1]);
     }
     if (kind != Kind::dag) {
       measure_depths();
@@ -181,8 +205,8 @@ inline void find_reachable(const Plan& plan, unsigned char* reachable) {
   const Network& network = plan.network;
   std::vector<Index> open;
   for (size_t j = 0; j < plan.size; ++j) {
-    reachable[j] = network.weights.empty() || network.weights[j] > 0;
-    if (reachable[j] && plan.kind != Kind::holm) open.push_back(static_cast<Index>(j));
+    reachable[j] = network.weights.empty() || network.weights[j] > 0 || plan.has_families();
+    if (reachable[j] && plan.lists_edges()) open.push_back(static_cast<Index>(j));
   }
   const SparseRows& children = network.children;
   while (!open.empty()) {
@@ -215,11 +239,18 @@ inline SparseRows acyclic_holm_edges(const Plan& plan) {
   return edges;
 }
 
+// The edges of any graph but Holm's.
+inline SparseRows edges_of(const Plan& plan, Context& context) {
+  return plan.has_families() ? plan.families.edges(context) : plan.network.children;
+}
+
 // The same graph, nested.
 inline Plan nested_plan(const Plan& plan, Context& context) {
   if (plan.size < 2) return plan;
+  if (plan.has_families() && plan.kind == Kind::cyclic)
+    throw on_cycle(plan.size - 2, plan.size - 1);
   const SparseRows edges =
-      plan.kind == Kind::holm ? acyclic_holm_edges(plan) : plan.network.children;
+      plan.kind == Kind::holm ? acyclic_holm_edges(plan) : edges_of(plan, context);
   return {plan.size,         plan.network.weights.data(), edges.node.size(), edges.start.data(),
           edges.node.data(), edges.weight.data(),         context,           true};
 }
