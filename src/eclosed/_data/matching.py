@@ -9,8 +9,9 @@ from .._util.input_warning import warn_about_input
 from .._util.messages import listing, show, suggestion
 from .._util.optional import computed
 from .._util.types import Floats, Integers, packed
+from .columns import Column, library_column
 from .containers import Contents, unpack
-from .names import Names, composed, label_names
+from .names import ListedOnDemand, Names, composed, label_names
 
 
 def match(
@@ -58,7 +59,8 @@ def _positions_by_label(contents: Contents, names: Names, argument: str) -> Inte
     positions = names.find_all(labels)
     if contents.hypotheses.numbered and np.any(positions < 0):
         return None
-    Names.of(labels, argument)  # refuses a repeated label
+    if np.bincount(positions + 1).max(initial=0) > 1:
+        Names.of(labels, argument)  # refuses a repeated label
     if names.given is not None or np.all(positions >= 0):
         if np.bincount(positions + 1)[1:].max(initial=0) > 1:
             Names.of(map(composed, labels), argument)  # and one that differs in its accents' form
@@ -208,4 +210,15 @@ def own_names(contents: Contents, argument: str) -> Names:
     """The caller's labels as names, or the default names where there are none."""
     if not contents.named:
         return Names(contents.values.shape[contents.axis])
+    keys = contents.hypotheses.keys
+    if (column := library_column(keys)) is not None and _are_distinct_strings(column):
+        return ListedOnDemand(len(column), lambda: label_names(keys))
     return Names.of(contents.labels, argument)
+
+
+def _are_distinct_strings(column: Column) -> bool:
+    """Hashing a long column is several times quicker than listing it."""
+    if len(column) < 1000 or not column.holds_text() or column.entries([0]) == ["H1"]:
+        return False
+    hashes = np.sort(column.hashes())
+    return bool(np.all(hashes[1:] != hashes[:-1]))

@@ -268,7 +268,7 @@ def closed_test(
 
     if graph is None:
         graph = holm_on(names)
-    elif batch.positions is not None:
+    elif batch.positions is not None and not contents.named:
         names = Names.of(contents.labels, "evalues")
     elif not contents.named:
         names = structure_of(graph).names

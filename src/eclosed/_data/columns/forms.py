@@ -72,6 +72,10 @@ class Column(ABC):
         """Whether its type alone says that every entry is a number."""
         return False
 
+    def holds_text(self) -> bool:
+        """Whether every entry is known to be a string."""
+        return False
+
 
 class Values(Column):
     """A NumPy array of any type, and perhaps a mask of the rows that are missing."""
@@ -128,6 +132,9 @@ class Values(Column):
     def holds_numbers(self) -> bool:
         return self._array.dtype.kind in "fiub"
 
+    def holds_text(self) -> bool:
+        return self._array.dtype.kind == "O" and set(map(type, self._array.tolist())) == {str}
+
 
 def _is_missing(entry: Any) -> bool:
     label = plain_scalar(entry)
@@ -165,6 +172,9 @@ class Text(Column):
         hashes = np.empty(len(self), np.uint64)
         bindings.hash_packed_strings(self._data, self._offsets, hashes)
         return hashes
+
+    def holds_text(self) -> bool:
+        return not self._missing.any()
 
 
 class Encoded(Column):
