@@ -115,20 +115,3 @@ def monitoring() -> Rows:
     agree(monitor.adjusted, np.maximum(ec.adjust(e), 1))
     look = partial(monitor.update, e)
     yield Row("One `Monitor.update`, n = 10", look, "one `adjust`", partial(ec.adjust, e), within=6)
-
-
-def experiments() -> Rows:
-    def update(rows: pd.DataFrame) -> ec.Experiment:
-        test = ec.Experiment(inputs.ARMS, rows.columns[1:], control=inputs.ARMS[0])
-        test.update(rows)
-        return test
-
-    def summarise(rows: pd.DataFrame) -> pd.DataFrame:
-        return rows.groupby("arm").agg(["mean", "var", "count"])
-
-    small, rows = inputs.experiment_rows(10**5), inputs.experiment_rows(10**6)
-    means = summarise(rows).xs("mean", axis=1, level=1).loc[inputs.ARMS[1:]]
-    agree(update(rows).to_frame()["mean"], means.to_numpy().ravel())
-    work, ours = "`Experiment.update`, 1e6 rows, 3 arms, 4 metrics", partial(update, rows)
-    yield Row(work, ours, "`groupby.agg`", partial(summarise, rows), within=1.5)
-    yield Row("The same", ours, "a tenth of the rows", partial(update, small), within=20)

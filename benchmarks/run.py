@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 
 import builds
+import calls
 import cliffs
 import eclosed as ec
 import embedding
@@ -64,7 +65,10 @@ def main() -> None:
         "wide": pipelines.wide_logs,
         "groups": pipelines.long_tables,
         "monitor": pipelines.monitoring,
-        "experiment": pipelines.experiments,
+        "experiment": calls.experiments,
+        "gatekeeping": calls.gatekeeping,
+        "discoveries": calls.discoveries,
+        "labels": partial(calls.labels, options.ontology),
         "embedding": embedding.adaptive_trials,
     }
     known = [*groups, "scaling", "builds", "cliffs"]

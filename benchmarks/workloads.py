@@ -121,6 +121,17 @@ def nested(path: Path | None) -> Rows:
     assert np.all(ours() >= plain() * (1 - 1e-12))
     yield Row("Nested factorial, 1e6 x 7", ours, "not nested", plain)
 
+    for factors in (10, 12):
+        graph = ec.Graph.factorial(factors)
+        e, plain = inputs.evalues(len(graph)), graph
+        adjust = partial(ec.adjust, e, graph := graph.nested())
+        work, against = f"Nested `factorial({factors})`", partial(ec.adjust, e, plain)
+        yield Row(f"{work}: `adjust`", adjust, "not nested", against)
+        median = np.median(values := adjust())
+        reject = partial(ec.reject, e * (20 / median), graph)
+        assert np.array_equal(reject(), values >= median * (1 - 1e-10))
+        yield Row(f"{work}: `reject` at the median", reject, "its `adjust`", adjust)
+
     if path is None:
         print("| Nested Gene Ontology | not run: pass --ontology | | | | | |")
         return
@@ -133,6 +144,9 @@ def nested(path: Path | None) -> Rows:
     sweep = partial(baselines.scalar_sweep(graph), e)
     yield Row("Nested Gene Ontology: `adjust`", adjust, "scalar sweep", sweep, faster=3)
     yield Row("Nested Gene Ontology: `reject`", reject, "scalar sweep", sweep, faster=30)
+    roots = graph.transitions.sum(axis=0) == 0
+    on_roots = partial(ec.adjust, e, ec.Graph(roots / roots.sum(), graph.transitions).nested())
+    yield Row("Nested Gene Ontology, weight on the roots", on_roots, "equal weights", adjust)
 
 
 def cyclic() -> Rows:
