@@ -71,7 +71,10 @@ class LongTable:
         coded = code_labels(column, "hypotheses")
         if names is None:
             return coded.codes, coded.count
-        found = np.array([_position(label, names) for label in coded.labels()], np.int64)
+        labels = coded.labels()
+        found = names.plain_positions(labels) if set(map(type, labels)) == {str} else None
+        if found is None:
+            found = np.array([_position(label, names) for label in labels], np.int64)
         positions = found.take(coded.codes)
         if np.any(found < 0):
             row = int(np.argmax(positions < 0))
@@ -199,7 +202,9 @@ def _twins(coded: Coded) -> tuple[Any, Any] | None:
     if coded.column.holds_numbers():
         return None
     keys = coded.labels()
-    texts = keys if set(map(type, keys)) == {str} else list(map(_text_of, keys))
+    if len(kinds := set(map(type, keys))) == 1 and not kinds & {str, bytes, tuple}:
+        return None
+    texts = keys if kinds == {str} else list(map(_text_of, keys))
     folded = _fold("\0".join(texts)).split("\0")  # one call is far quicker than one for each
     if len(folded) != len(keys):
         folded = list(map(_fold, texts))

@@ -254,7 +254,7 @@ class Names:
                 f"subset is a {type(subset).__name__}; give a list of names or of positions"
             )
         hypotheses = subset if type(subset) is np.ndarray else _listed(subset)
-        if (found := self._plain_positions(hypotheses)) is not None:
+        if (found := self.plain_positions(hypotheses)) is not None:
             return found
         hypotheses = _listed(hypotheses)
         for hypothesis in hypotheses:
@@ -273,8 +273,9 @@ class Names:
         )
         return np.fromiter(positions, np.int64, len(hypotheses))
 
-    def _plain_positions(self, hypotheses: Any) -> NDArray[np.int64] | None:
-        """Of good names alone or good positions alone, which need no check one by one."""
+    def plain_positions(self, hypotheses: Any) -> NDArray[np.int64] | None:
+        """Of good names alone, or of good positions alone. Anything else gives None, and must be
+        checked one by one."""
         is_array = type(hypotheses) is np.ndarray and hypotheses.ndim == 1
         kinds = {hypotheses.dtype.kind} if is_array else set(map(type, hypotheses))
         if kinds in ({str}, {"U"}):

@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import lru_cache
 
 TINY_EDGE = 1e-3  # drawn dashed: the "epsilon" of the classical graphs
 NESTED_NOTE = "Nested: it assumes that a true null makes all its descendants true nulls."
@@ -10,6 +11,8 @@ _LONGEST_NAME = 60
 
 def printable(name: str) -> str:
     """Control characters as escapes, so that a name cannot break a line or colour a terminal."""
+    if name.isprintable():
+        return name
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in name)
 
 
@@ -19,6 +22,7 @@ def short_name(name: str, longest: int = _LONGEST_NAME) -> str:
     return printable(name)
 
 
+@lru_cache(maxsize=1024)
 def share_text(share: float) -> str:
     """A weight: as a small fraction where a decimal would not end."""
     if 1 - TINY_EDGE < share < 1 - 1e-15:

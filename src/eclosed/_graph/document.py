@@ -7,12 +7,13 @@ gatekeeping graph, and has the sizes of its "families" in place of its edges.
 import re
 from collections.abc import Mapping
 from itertools import accumulate
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
 from .._data.names import Names
-from .._util.files import check_document, to_json
+from .._util.files import check_document, json_lines, to_json
 from .._util.messages import show
 from .._util.options import as_count, as_flag, as_real
 from .._util.types import Floats
@@ -46,7 +47,7 @@ def to_text(document: dict[str, Any]) -> str:
     def section(value: Any) -> str:
         if not isinstance(value, list) or not value:
             return to_json(value)
-        return "[\n    " + ",\n    ".join(map(to_json, value)) + "\n  ]"
+        return "[\n    " + ",\n    ".join(json_lines(value)) + "\n  ]"
 
     return "{\n" + ",\n".join(f'  "{key}": {section(v)}' for key, v in document.items()) + "\n}\n"
 
@@ -93,6 +94,8 @@ def _entries(
     if not isinstance(entries, list | tuple):
         other = ', or "holm"' if key == "edges" else ""
         raise ValueError(f"{key} is {show(entries)}; it must be a list of {form}{other}")
+    if _are_plain(entries, name_count):
+        return list(entries)
     parsed = []
     for at, entry in enumerate(entries):
         if not isinstance(entry, list | tuple) or len(entry) not in lengths:
@@ -104,6 +107,14 @@ def _entries(
             entry[-1] = _weight(entry[-1], f"the weight in {key}[{at}], {show(entry)},")
         parsed.append(entry)
     return parsed
+
+
+def _are_plain(entries: Any, name_count: int) -> bool:
+    """Whether they are just as `encode` makes them, which is quick to see."""
+    if set(map(type, entries)) != {list} or set(map(len, entries)) != {name_count + 1}:
+        return False
+    kinds = [set(map(type, map(itemgetter(at), entries))) for at in range(name_count + 1)]
+    return kinds == [{str}] * name_count + [{float}]
 
 
 def _weight(value: Any, where: str) -> float:

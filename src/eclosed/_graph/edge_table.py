@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._data.columns import Column, Encoded, Table, code_labels, open_table, refuse_where
+from .._data.columns import Encoded, Table, code_labels, open_table, refuse_where
 from .._data.names import Names, label_name
 from .._util.messages import show
 from .._util.options import is_integer
@@ -30,14 +30,18 @@ def from_table(table: Table, names: Names) -> Edges:
     source, target, *weight = (f"edges[{show(headings[at])}]" for at in positions)
 
     rows = np.arange(len(sources))
-    if found.lists_parents:
-        rows = np.flatnonzero(~_is_root(sources, names))
+    if found.lists_parents and (missing := sources.missing()).any():  # those rows are roots
+        rows = np.flatnonzero(~missing)
         sources = Encoded(rows, sources)
     coded = code_labels(sources, source), code_labels(targets, target)
-    labels = [each.labels() for each in coded]
-    by_name = _are_ids(labels[0] + labels[1], names)
-    starts = _positions(labels[0], names, source, by_name)[coded[0].codes]
-    ends = _positions(labels[1], names, target, by_name)[coded[1].codes][rows]
+    (labels, codes), (target_labels, target_codes) = ((each.labels(), each.codes) for each in coded)
+    if found.lists_parents and "" in labels and names.find("") < 0:  # as a file's empty cell is
+        blank = labels.index("")
+        del labels[blank]
+        rows, codes = rows[codes != blank], (codes - (codes > blank))[codes != blank]
+    by_name = _are_ids(labels + target_labels, names)
+    starts = _positions(labels, names, source, by_name)[codes]
+    ends = _positions(target_labels, names, target, by_name)[target_codes[rows]]
     if not weights:
         return from_ends(names, starts, ends, np.zeros(len(rows)), np.ones(len(rows), bool))
 
@@ -51,19 +55,10 @@ def from_table(table: Table, names: Names) -> Edges:
     return from_ends(names, starts, ends, shares[rows], np.zeros(len(rows), bool))
 
 
-def _is_root(parents: Column, names: Names) -> Any:
-    """A root's parent is missing, or is an empty string where a file had an empty cell."""
-    root = parents.missing().copy()
-    if not parents.holds_numbers() and names.find("") < 0:
-        given = np.flatnonzero(~root)
-        coded = code_labels(Encoded(given, parents), "edges")
-        root[given] = np.array([label == "" for label in coded.labels()], bool)[coded.codes]
-    return root
-
-
 def _are_ids(labels: list[Any], names: Names) -> bool:
     """Whether these are numbers that can only be names, since they cannot all be positions."""
-    if set(map(type, labels)) <= {str}:
+    kinds = set(map(type, labels))
+    if kinds <= {str} or names.given is None:
         return False
     positions = all(is_integer(label) and abs(label + 0.5) < len(names) for label in labels)
     return not positions and all(names.find_entry(label) >= 0 for label in labels)
@@ -72,7 +67,6 @@ def _are_ids(labels: list[Any], names: Names) -> bool:
 def _positions(labels: list[Any], names: Names, argument: str, by_name: bool) -> Integers:
     if by_name:
         return np.array(list(map(names.find_entry, labels)), np.int64)
-    found = names.find_all(labels) if set(map(type, labels)) <= {str} else np.full(len(labels), -1)
-    for at in np.flatnonzero(found < 0).tolist():
-        found[at] = position_of_end(labels[at], names, argument)
-    return found
+    if (found := names.plain_positions(labels)) is not None:
+        return found
+    return np.array([position_of_end(label, names, argument) for label in labels], np.int64)

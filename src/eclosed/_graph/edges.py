@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterator
 from itertools import pairwise
+from operator import itemgetter
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._data.columns import locator
+from .._data.columns import locator, rows_by_group
 from .._data.containers import as_floats
 from .._data.matching import as_matrix
 from .._data.names import Names, as_sequence
@@ -28,9 +29,9 @@ class Edges(NamedTuple):
     def of(cls, n: int, sources: Any, targets: Any, shares: Any) -> "Edges":
         """From parallel arrays in any order. Repeats are kept, for the core to refuse."""
         sources = np.asarray(sources, dtype=np.int64)
-        order = np.argsort(sources, kind="stable")
+        indptr, order = rows_by_group(np.ascontiguousarray(sources), n)
         return cls(
-            np.concatenate([[0], np.cumsum(np.bincount(sources, minlength=n))]).astype(np.int64),
+            indptr,
             np.asarray(targets, dtype=np.int64)[order],
             np.broadcast_to(np.asarray(shares, dtype=float), sources.shape)[order],
         )
@@ -96,6 +97,8 @@ def from_list(edges: Any, names: Names) -> Edges:
         )
     sources, targets, shares, unweighted = [], [], [], []
     listed = edges if isinstance(edges, set | frozenset) else as_sequence(edges, "edges", "edges")
+    if (plain := _from_plain_list(listed, names)) is not None:
+        return plain
     for at, edge in enumerate(listed):
         where = f"edges[{at}]"
         parts = as_sequence(edge, where, "source, target and weight")
@@ -113,6 +116,21 @@ def from_list(edges: Any, names: Names) -> Edges:
     return from_ends(names, sources, targets, shares, np.array(unweighted, dtype=bool))
 
 
+def _from_plain_list(edges: Any, names: Names) -> Edges | None:
+    """The same for good edges that are all alike, which need no check one by one; or else None."""
+    if not set(map(type, edges)) <= {tuple, list} or set(map(len, edges)) not in ({2}, {3}):
+        return None
+    starts, ends, *weights = (
+        list(map(itemgetter(at), edges)) for at in range(len(next(iter(edges))))
+    )
+    sources, targets = names.plain_positions(starts), names.plain_positions(ends)
+    if sources is None or targets is None or (weights and set(map(type, weights[0])) != {float}):
+        return None
+    return from_ends(
+        names, sources, targets, weights[0] if weights else 0.0, np.full(len(sources), not weights)
+    )
+
+
 def position_of_end(node: Any, names: Names, where: str) -> int:
     if names.is_ambiguous(node):
         raise ValueError(
@@ -127,7 +145,9 @@ def from_ends(names: Names, sources: Any, targets: Any, shares: Any, unweighted:
     edges = Edges.of(len(names), sources, targets, shares)
     if not unweighted.any():
         return edges
-    unweighted, sources = unweighted[np.argsort(sources, kind="stable")], edges.sources()
+    if not unweighted.all():
+        unweighted = unweighted[np.argsort(sources, kind="stable")]
+    sources = edges.sources()
     sharing = np.bincount(sources[unweighted], minlength=len(names))
     left = np.ones(len(names))
     for source in np.flatnonzero((sharing > 0) & (sharing < np.diff(edges.indptr))).tolist():

@@ -54,6 +54,8 @@ def _rows_of_view(view: Any, names: Names) -> list[tuple[Any, ...]]:
         view = view._viewer(view._nbunch, data="weight")
 
     def end(node: Any) -> Any:
+        if type(node) is str:
+            return node
         return label_name(node) if names.find(label_name(node)) >= 0 else node
 
     return [(end(j), end(k)) if q is None else (end(j), end(k), q) for j, k, *_, q in view]

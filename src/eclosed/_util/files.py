@@ -47,6 +47,15 @@ def to_json(value: Any) -> str:
     return json.dumps(value, allow_nan=False)
 
 
+def json_lines(rows: list[Any]) -> list[str]:
+    """`to_json` of each of some flat lists, or of each of some numbers."""
+    # No string holds a bare line break, so one call can do for all.
+    text = json.dumps(rows, ensure_ascii=False, allow_nan=False, separators=("\n", ":"))
+    if not text.isascii() or not isinstance(rows[0], list):
+        return list(map(to_json, rows))
+    return text[1:-1].replace("]\n[", "]\0[").replace("\n", ", ").split("\0")
+
+
 def _copy_owner_and_mode(source: Path, target: Path) -> None:
     """Copy as much as this user may: only root can give a file away, but anyone can set a group."""
     if hasattr(os, "chown"):

@@ -15,6 +15,9 @@ from .._util.types import Floats
 
 def _names_streams(data: Any, contents: Contents | None) -> bool:
     """Whether the labels of one-dimensional data are names, and not numbers or dates."""
+    keys = contents.hypotheses.keys if contents else None
+    if getattr(getattr(keys, "dtype", None), "kind", "O") in "iuM":
+        return False
     labels = contents.labels if contents and contents.labels else []
     return isinstance(data, Mapping) or not all(label.lstrip("-")[:1].isdigit() for label in labels)
 
@@ -58,7 +61,7 @@ class Streams:
         self._quiet.__exit__(*details)
 
     def refuse(self, bad: Any, values: Floats, argument: str, rule: str) -> None:
-        labels = self._contents.labels if self._contents else None
+        labels = self._contents.labels if self._contents and np.any(bad) else None
         axis = -1 if self._has_streams else None
         refuse_where(bad, values, locator(argument, labels, axis), rule)
 

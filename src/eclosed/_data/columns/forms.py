@@ -3,8 +3,10 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from datetime import date, timedelta
 from functools import cached_property
 from typing import Any
+from uuid import UUID
 
 import numpy as np
 from numpy.typing import NDArray
@@ -95,7 +97,7 @@ class Values(Column):
         array = self._array
         if array.dtype.kind in "fcmM":
             found = array != array
-        elif array.dtype.kind in "OT" and not set(map(type, array.tolist())) <= {str, int}:
+        elif array.dtype.kind in "OT" and any(map(_may_be_missing, set(map(type, array.tolist())))):
             found = np.fromiter(map(_is_missing, array.tolist()), bool, len(array))
         else:
             found = np.zeros(len(array), bool)
@@ -134,6 +136,10 @@ class Values(Column):
 
     def holds_text(self) -> bool:
         return self._array.dtype.kind == "O" and set(map(type, self._array.tolist())) == {str}
+
+
+def _may_be_missing(kind: type) -> bool:
+    return kind.__name__ == "NaTType" or not issubclass(kind, str | int | date | timedelta | UUID)
 
 
 def _is_missing(entry: Any) -> bool:
@@ -205,13 +211,9 @@ class Encoded(Column):
         return self._dictionary.entries(self._positions[rows])
 
     def numbering(self) -> Numbering:
-        codes, first_rows = number_integers(self._positions)
-        if self._distinct:
-            return codes, first_rows
-        merged, firsts = number_objects(used := self.entries(first_rows))
-        return (
-            (codes, first_rows) if len(firsts) == len(used) else (merged[codes], first_rows[firsts])
-        )
+        if self._distinct or len(self) == 0:
+            return number_integers(self._positions)
+        return number_integers(self._dictionary.numbering()[0].take(self._positions))
 
     def floats(self, locate: Locate) -> Floats:
         try:

@@ -16,6 +16,8 @@ from .table import Table
 def read_column(array: Any) -> Column:
     arrow = sys.modules["pyarrow"]
     types, kind = arrow.types, array.type
+    if types.is_floating(kind):
+        return Values(np.asarray(array))
     if types.is_dictionary(kind) or types.is_run_end_encoded(kind):
         return _encoded(array)
     if str(kind) in ("string", "large_string", "string_view"):
@@ -24,8 +26,6 @@ def read_column(array: Any) -> Column:
         if array.null_count == 0:
             return Values(np.asarray(array))
         return Values(np.asarray(array.fill_null(arrow.scalar(0).cast(kind))), _nulls(array))
-    if types.is_floating(kind):
-        return Values(np.asarray(array))
     if types.is_decimal(kind):
         return Exact(read_column(array.cast("float64", safe=False)), array.to_pylist)
     if types.is_temporal(kind) and not types.is_interval(kind) and len(array) > 0:

@@ -36,7 +36,7 @@ def _read(data: Any) -> Column:
     if dtype.kind in "fiub" or isinstance(dtype, pandas.StringDtype):
         return Values(np.asarray(array))
     codes, distinct = array.factorize()  # dates, durations, periods and intervals
-    return Encoded(codes, Values.of_objects(distinct))
+    return Encoded(codes, Values.of_objects(distinct), distinct=True)
 
 
 def open_table(frame: Any) -> Table:

@@ -6,9 +6,11 @@ from functools import partial
 from typing import Any
 
 from ..._util.messages import show
+from ..._util.options import as_axis
 from ..columns import from_polars
+from ..columns.table import is_index_heading
 from .arrays import read_array
-from .contents import Contents
+from .contents import Axis, Contents
 from .tables import read_table
 
 
@@ -24,9 +26,16 @@ def like(series: Any, result: Any) -> Any:
 
 
 def read_frame(frame: Any, argument: str, axis: Any) -> Contents:
+    polars = sys.modules["polars"]
+    if set(frame.dtypes) == {polars.Float64} and not any(map(is_index_heading, frame.columns)):
+        # A wide table is far quicker to read whole than column by column.
+        rebuild = partial(polars.DataFrame, schema=frame.columns, orient="row")
+        axes = Axis(), Axis(frame.columns)
+        return Contents(frame.to_numpy(), as_axis(axis, 2, argument), axes, rebuild)
+
     def build(new: dict[int, Any]) -> Any:
         columns = {name: new.get(at, frame.to_series(at)) for at, name in enumerate(frame.columns)}
-        return sys.modules["polars"].DataFrame(columns)
+        return polars.DataFrame(columns)
 
     table = from_polars.open_table(frame)
     for at in table.data_positions():  # its schema can name the fault without reading a row
