@@ -67,7 +67,7 @@ void the_search_for_discoveries_is_nearly_linear() {
     std::vector<unsigned char> out(n);
     for (const auto& [plan, values] : {std::pair{&holm, &e}, {&bonferroni, &weighted}}) {
       const std::uint64_t before = call.context.spent();
-      core::reject_batch(*plan, {values->data(), 1, n, false, NanPolicy::raise}, 0.05,
+      core::reject_batch(*plan, {values->data(), 1, n, false, core::NanPolicy::raise}, 0.05,
                          core::ErrorRate::false_discovery, out.data(), call.context);
       CHECK(call.context.spent() - before < 1000 * n);
     }
