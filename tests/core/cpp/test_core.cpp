@@ -39,7 +39,7 @@ void matches_enumeration() {
 // Families on which a full check of every size of set would take quadratic time.
 void the_search_for_discoveries_is_nearly_linear() {
   namespace core = eclosed::ECLOSED_ISA;
-  constexpr size_t n = 40000;
+  static constexpr size_t n = 40000;
   const auto shapes = {
       +[](double) { return 0.95; },
       +[](double u) { return 2 * u * 0.9999; },
