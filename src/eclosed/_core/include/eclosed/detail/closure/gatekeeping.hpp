@@ -78,7 +78,7 @@ T gatekeeping_evidence(const Families& families, const T* e, unsigned char* memb
     bool infinite = false;
     context.each(families.size(family), [&, start = families.start(family)](size_t at) {
       const size_t j = start + at;
-      members[j] |= e[j] < h;
+      if (e[j] < h) members[j] = 1;
       const T paid = members[j] ? e[j] : h;
       if (paid < T(infinity)) return sum.add(paid);
       infinite = true;
