@@ -328,3 +328,14 @@ def test_baseline_counts_save_patients_in_actg_175(data, rng):
             )
         found.append(test.rejected[0])
     assert np.mean(found) >= 0.8
+
+
+def test_a_small_arm_waits_for_the_large_denominators_that_the_control_has():
+    arm = np.repeat([0, 1], [9000, 200])
+    rows = {"arm": arm, "y": np.arange(9200) % 2, "n": np.ones(9200)}
+    rows["n"][:9000:100] = 100
+    ratio = ec.Metric("y", per="n")
+    options = {"control": 0, "method": "normal", "planned_units": 9200}
+    test = ec.Experiment({0: 0.98, 1: 0.02}, [ratio], **options)
+    test.update(rows)  # with no effect, 200 units miss them all in one run of seven
+    assert test.log_evalues == [0]
