@@ -7,6 +7,7 @@ from uuid import UUID
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 
 import eclosed as ec
@@ -133,8 +134,14 @@ def test_every_table_in_every_argument(kind):
 def test_uuids_are_their_text(kind):
     ids = [UUID(int=i) for i in range(6)]
     as_text = experiment({"id": list(map(str, ids))}, unit="id")
-    assert experiment({"id": COLUMNS[kind](ids)}, unit="id") == as_text
-    groups = COLUMNS[kind]([ids[i] for i in PATTERN])
+
+    def column(entries):
+        if "arrow" in kind:  # older PyArrow does not infer the type
+            entries = pa.array([entry.bytes for entry in entries], pa.uuid())
+        return COLUMNS[kind](entries)
+
+    assert experiment({"id": column(ids)}, unit="id") == as_text
+    groups = column([ids[i] for i in PATTERN])
     assert np.array_equal(ec.adjust(E, groups=groups), ec.adjust(E, groups=PATTERN))
 
 
