@@ -120,7 +120,7 @@ def experiments() -> Rows:
     rows = rows[["arm", *names]].assign(id=[f"{x:032x}" for x in rng.permutation(n)])
     for library, table in [("polars", pl.from_pandas(rows)), ("Arrow", pa.Table.from_pandas(rows))]:
         work, without = (
-            f"The same, in {library}, with ids of 32 characters",
+            f"Four plain metrics in {library}, with ids of 32 characters",
             partial(update, table, names),
         )
         yield Row(work, partial(without, "id"), "without `unit`", without, within=2)

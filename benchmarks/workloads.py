@@ -37,7 +37,7 @@ def holm() -> Rows:
     e = inputs.evalues(10**6)
     agree(ec.adjust(e), baselines.numpy_holm(e))
     numpy = partial(baselines.numpy_holm, e)
-    yield Row("Holm `adjust`, n = 1e6", partial(ec.adjust, e), "NumPy e-Holm", numpy, faster=4)
+    yield Row("Holm `adjust`, n = 1e6", partial(ec.adjust, e), "NumPy e-Holm", numpy, faster=6)
 
     e = inputs.evalues(10**7)
     assert np.array_equal(ec.reject(e), baselines.numpy_holm_rule(e))
