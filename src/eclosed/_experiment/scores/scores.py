@@ -83,14 +83,16 @@ def _cell_scores(joint: Joint, fitted_on: Joint, outcomes: int) -> CellScores:
     if fit.has_slopes:  # which hide some of the noise, and add some of their own
         left = freedom - fit.rank
         adjusted.root_squares[...] *= np.sqrt(freedom / left * (freedom - 1) / (left - 1))
-    if outcomes == 2:  # a small cell may not yet have met the large denominators that others have
+    if outcomes == 2:
+        # A ratio rests on the units that hold its denominator, and a small cell may not yet have
+        # met the large ones that others have.
         share = np.minimum(_effective_share(moments), _effective_share(moments.pooled()))
         count = count * share[:, 1]
     return CellScores(plain, adjusted, np.maximum(count - fit.rank, 0))
 
 
 def _effective_share(weights: Moments) -> Floats:
-    """Kish's effective size over the count. A ratio rests on the units that hold its denominator."""
+    """Kish's effective size, as a share of the count."""
     with np.errstate(all="ignore"):
         variation = weights.root_squares / (weights.origin + weights.offset)
         return np.asarray(np.nan_to_num(1 / (1 + variation**2 / weights.count)))
