@@ -129,8 +129,9 @@ def test_a_cluster_returns_no_rows(rows, capsys):
             enforce_metadata=False,
         )
 
-    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=2, processes=True, **options) as cluster, Client(cluster):
+    # With two workers, Dask may move a partition between them, and would retry that for ever.
+    options = {"threads_per_worker": 2, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=1, processes=True, **options) as cluster, Client(cluster):
         test = new()
         assert_same(frame_of(test, rows, lazy, unit="id", progress=True), frame_of(new(), rows))
         with pytest.raises(ValueError, match="of an earlier update"):
