@@ -34,14 +34,17 @@ def test_a_plan_has_the_power_that_it_promised(method, unit, rng):
         ec.Experiment([0, 1], "y", effect=0.2, **options),
     )
     units = past_test.power_table(past)["units_needed"].iloc[0]
+    assert units < 1.15 * 785  # the fixed-sample test's
+    looks = 7
+    if (method, unit) == ("exact", None):  # the manual says to plan for a fifth more
+        units, looks = round(1.2 * units), 14
     for _ in range(300):
         test = ec.Experiment([0, 1], "y", planned_units=units, **options)
-        for ids in np.array_split(np.arange(units), 7):
+        for ids in np.array_split(np.arange(units), looks):
             arm = rng.integers(2, size=len(ids))
             test.update({"arm": arm, "y": rng.normal(0.2 * arm), "id": ids}, unit=unit)
         found.append(test.rejected[0])
-    assert units < 1.15 * 785  # the fixed-sample test's
-    assert np.mean(found) > (0.68 if (method, unit) == ("exact", None) else 0.75)
+    assert np.mean(found) > 0.75
 
 
 def test_a_ramp_defeats_a_mixture_with_estimated_variances(rng):
