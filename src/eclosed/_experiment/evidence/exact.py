@@ -81,7 +81,8 @@ class Bets:
     def on(cls, batch: Totals, state: State, design: Design, settings: Settings) -> "Bets":
         """`state` is from before the batch."""
         now, past = (_pooled(each.moments, design) for each in (batch, state))
-        levels, scores = now.merged(past).mean(), {}
+        so_far = now.merged(past)
+        levels, scores = so_far.mean(), {}
         for m, metric in enumerate(design.definitions if batch.joints else ()):
             if metric.name in batch.joints and settings.is_exact[m]:
                 joints = [_pooled(each.joints[metric.name], design) for each in (batch, state)]
@@ -89,7 +90,9 @@ class Bets:
                 levels[:, m], scores[m] = score.level, (metric.name, score)
                 for moments, joint in zip((now, past), joints, strict=True):
                     moments.stack[..., m] = joint.combined(score.coefficients, score.origins).stack
-        spread = now.merged(past).spread()
+        if scores:  # which have taken the place of their metrics' own columns
+            so_far = now.merged(past)
+        spread = so_far.spread()
         pull = (past.count > 0) * (_SHRINKAGE / (_SHRINKAGE + now.count))
         offset = now.offset + pull * past.mean_above(now)
         shares = state.shares[design.members]
