@@ -84,6 +84,25 @@ def test_middling_graphs(shape, rng):
                 )
 
 
+@pytest.mark.parametrize("size", [39, 41, 48, 120])
+@pytest.mark.parametrize("density", [0.1, 1])
+def test_components_that_are_removed_singly_and_in_panels(size, density, rng):
+    """Fractions are too slow here, so the stopping problem is iterated until it settles."""
+    n = size + 20
+    transitions = rng.random((n, n)) * (rng.random((n, n)) < density)
+    transitions[range(size), np.roll(range(size), 1)] += 0.1
+    transitions[size:] = np.triu(transitions, 1)[size:]  # so these are below the component
+    np.fill_diagonal(transitions, 0)
+    transitions *= 0.9 / np.maximum(transitions.sum(axis=1, keepdims=True), 1e-9)
+    weights, evalues = np.full(n, 1 / n), typical_evalues(rng, n)
+    values = np.zeros((n, n))  # by node and target
+    for _ in range(600):
+        values = np.minimum(evalues[:, None], transitions @ values)
+        np.fill_diagonal(values, evalues)
+    adjusted = builds.adjust(ec.Graph(weights, transitions), evalues[None])
+    np.testing.assert_allclose(adjusted[0], weights @ values, rtol=1e-12)
+
+
 @pytest.mark.parametrize("shape", SHAPES)
 def test_threads_builds_and_number_types_agree(shape, rng):
     case = random_case(rng, shape, {"dense": 130, "cyclic": 180}.get(shape, 400))

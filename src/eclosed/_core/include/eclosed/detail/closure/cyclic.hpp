@@ -99,9 +99,8 @@ class TargetBisection {
 
   // While a member is among the targets, the walk may have to stop there.
   auto held_for(TargetRange targets) const {
-    return [=, rank = targets_are_members_ ? rank_ : nullptr](Index j) {
-      return rank && targets.low <= rank[j] && rank[j] < targets.high;
-    };
+    const size_t count = targets_are_members_ ? targets.high - targets.low : 0;
+    return [=, rank = rank_](Index j) { return count > 0 && rank[j] - targets.low < count; };
   }
 
   template <class Found>

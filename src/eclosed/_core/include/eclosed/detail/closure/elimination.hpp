@@ -6,8 +6,8 @@
 //   payout_j + sum_k q_jk e_k < e_j
 //
 // does better by continuing, so the graph update removes it. When no such member is left, the walk
-// stops at all that remain. Removing r of s members takes O(r s^2) time. They are removed in
-// panels, so that most of that is a matrix product which runs from cache.
+// stops at all that remain. Removing r of s members takes O(r s^2) time. A large matrix loses
+// them in panels, so that most of that is a matrix product which runs from cache.
 #pragma once
 
 #include "../graph/layout.hpp"
@@ -35,7 +35,7 @@ class ReducedComponent {
     return padded(component.size) + (rows + 1) * padded(1 + component.size) +
            rows * padded(targets);
   }
-  static size_t indices_for(const Component& component) { return 2 * size_t{component.size}; }
+  static size_t indices_for(const Component& component) { return component.size; }
 
   // `e` and `weights` are by member. Every payout starts at 0.
   ReducedComponent(const Component& component, const T* e, const double* weights, size_t targets,
@@ -50,7 +50,6 @@ class ReducedComponent {
     const SparseRows& inner = component.inner;
     for (Index j = 0; j < size_; ++j) {
       members_[j] = j;
-      has_change_[j] = false;
       e_[1 + j] = e[j];
       row(0)[1 + j] = weights[j];
       T* own = row(starts_ + j);
@@ -68,8 +67,7 @@ class ReducedComponent {
     copy.narrow_to(targets);
     copy.adopt(numbers, indices);
     std::copy_n(members_, size_, copy.members_);
-    std::copy_n(has_change_, size_, copy.has_change_);
-    std::copy_n(changes_, size_, copy.changes_);
+    copy_lanes(changes_, padded(size_), copy.changes_);
     copy_lanes(e_, length(), copy.e_);
     for (size_t r = 0, column = copy.first_column_; r < starts_ + size_; ++r) {
       copy_lanes(row(r), copy.stride_, copy.row(r));
@@ -101,17 +99,20 @@ class ReducedComponent {
   // Removes every member that does better by continuing for all the targets, unless held(member).
   template <class Held>
   void reduce(Held held) {
-    while (remove_where([&](size_t j) { return !held(members_[j]) && continues(j, targets_); })) {
+    const auto goes = [&](size_t j) {
+      if (j >= known_changes_) find_changes(j + 1);
+      return continues(j, targets_, held);
+    };
+    while (remove_where(goes)) {
     }
   }
 
-  // Whether `reduce` would remove anything, for fewer targets.
+  // After `reduce`: whether it would remove anything more, for fewer targets.
   template <class Held>
-  bool can_reduce(Held held, TargetRange targets) {
-    for (size_t j = 0; j < size_; ++j) {
-      if (!held(members_[j]) && continues(j, targets)) return true;
-    }
-    return false;
+  bool can_reduce(Held held, TargetRange targets) const {
+    bool found = false;
+    for (size_t j = 0; j < size_; ++j) found |= continues(j, targets, held);
+    return found;
   }
 
   // What a walk pays from start s, if it stops at all the remaining members.
@@ -127,6 +128,7 @@ class ReducedComponent {
  private:
   static constexpr size_t panel_size = 32;
   static constexpr size_t tile_rows = 4;
+  static constexpr size_t small_size = 40;  // up to this, removing members singly is quicker
 
   static size_t padded(size_t count) { return (count + lane_count - 1) / lane_count * lane_count; }
   static ECLOSED_INLINE void copy_lanes(const T* from, size_t count, T* to) {
@@ -157,7 +159,6 @@ class ReducedComponent {
     e_ = changes_ + padded(size_);
     payouts_ = row(starts_ + size_);
     members_ = indices;
-    has_change_ = indices + size_;
   }
 
   T largest_payout(size_t j, TargetRange targets) const {
@@ -167,13 +168,27 @@ class ReducedComponent {
   }
 
   // In differences, so that a tiny edge out of a tied cycle is not lost to rounding.
-  bool continues(size_t j, TargetRange targets) {
-    if (!std::exchange(has_change_[j], true)) {
-      const auto change = [own = e_[1 + j]](const auto& q, const auto& e) { return q * (e - own); };
-      changes_[j] = sum_terms(row(starts_ + j), e_, length(), change);
-      context_.tick(size_);
+  ECLOSED_OUTLINE void find_changes(size_t end) {
+    const T *const e = e_, *edges = row(starts_ + known_changes_);
+    for (size_t j = known_changes_, columns = length(); j < end; ++j, edges += stride_) {
+      const Lanes<T> own = e[1 + j];
+      const auto terms = [&](size_t k) {
+        return Lanes<T>::load(edges + k) * (Lanes<T>::load(e + k) - own);
+      };
+      Lanes<T> sums = terms(0);
+      for (size_t k = lane_count; k < columns; k += lane_count) sums += terms(k);
+      changes_[j] = sums.reduce([](auto a, auto b) { return a + b; });
     }
-    if (!(changes_[j] < T(0.0))) return false;
+    known_changes_ = end;
+    context_.tick(end * size_);
+  }
+
+  // Without payouts it has no branch, since which members continue cannot be predicted.
+  template <class Held>
+  ECLOSED_INLINE bool continues(size_t j, TargetRange targets, Held held) const {
+    const bool is_free = !held(members_[j]), gains = changes_[j] < T(0.0);
+    if (!has_payouts()) return is_free & gains;
+    if (!is_free || !gains) return false;
     const T payout = largest_payout(j, targets);
     return payout < T(infinity) && payout + changes_[j] < T(0.0);
   }
@@ -185,17 +200,41 @@ class ReducedComponent {
     const size_t before = size_;
     size_t panel[panel_size], count = 0;
     for (size_t j = size_; j-- > 0;) {
-      if (chosen(j)) panel[count++] = j;
-      if (count >= std::clamp(size_ / 8, size_t{4}, panel_size) || (j == 0 && count > 0)) {
-        remove(panel, std::exchange(count, 0));
+      panel[count] = j;
+      count += chosen(j);
+      if (j > 0 && count < std::clamp(size_ / 8, size_t{4}, panel_size)) continue;
+      if (size_ <= small_size) {
+        for (size_t p = 0; p < count; ++p) remove_one(panel[p]);
+      } else if (count > 0) {
+        remove(panel, count);
       }
+      count = 0;
     }
     return size_ < before;
   }
 
-  // The members at the places in `panel`, which are in falling order, trade places with the last
-  // ones and then go. Nothing is subtracted, so every entry stays accurate.
-  void remove(const size_t* panel, size_t count) {
+  // The graph update, after which the last member has j's place. Nothing is subtracted, so every
+  // entry stays accurate.
+  ECLOSED_OUTLINE void remove_one(size_t j) {
+    const size_t pivot = starts_ + size_ - 1, column = 1 + j, last = size_, stride = stride_;
+    swap_members(j, size_ - 1);
+    normalise(pivot, column);
+    for (size_t r = 0; has_payouts() && r < pivot; ++r) {
+      if (row(r)[column] != T(0.0)) add_payouts<1>(r, row(r) + column, pivot, 1);
+    }
+    for (T *edges = row(0), *const source = row(pivot); edges < source; edges += stride) {
+      if (const T share = edges[column]; share != T(0.0)) {
+        add_matrix_product<1>(edges, &share, source, 1, 1 + last, stride);
+      }
+      edges[column] = edges[last];
+      edges[last] = 0.0;
+    }
+    context_.tick(pivot * (last + payout_stride_) / 4);
+    shrink(&j, 1);
+  }
+
+  // The same for the members at the places in `panel`, which are in falling order.
+  ECLOSED_OUTLINE void remove(const size_t* panel, size_t count) {
     const size_t last_row = starts_ + size_ - 1, first_pivot = last_row + 1 - count;
     for (size_t p = 0; p < count; ++p) swap_members(panel[p], size_ - 1 - p);
 
@@ -205,21 +244,27 @@ class ReducedComponent {
       normalise(pivot, column);
       for (size_t other = first_pivot; other <= last_row; ++other) {
         if (const T share = row(other)[column]; share != T(0.0)) {
-          add_products<1>(other, &share, pivot, 1, length());
+          add_products<1>(other, &share, pivot, 1, 1 + size_);
           row(other)[column] = 0.0;
         }
       }
     }
     T unused[panel_size];
-    take_columns<1>(e_, panel, count, unused);
     for (size_t r = first_pivot; r <= last_row; ++r) take_columns<1>(row(r), panel, count, unused);
 
     size_t r = 0;
     for (; r + tile_rows <= first_pivot; r += tile_rows) route_through<tile_rows>(r, panel, count);
     for (; r < first_pivot; ++r) route_through<1>(r, panel, count);
+    shrink(panel, count);
+  }
+
+  // Forgets members whose edges have all been routed.
+  ECLOSED_INLINE void shrink(const size_t* panel, size_t count) {
+    T unused[panel_size];
+    take_columns<1>(e_, panel, count, unused);
     size_ -= count;
     for (size_t j = 0; j < size_; ++j) row(starts_ + j)[1 + j] = 0.0;  // no self-loops
-    std::fill_n(has_change_, size_, false);
+    known_changes_ = 0;
   }
 
   // All but their columns.
@@ -260,11 +305,11 @@ class ReducedComponent {
 
   // Replaces some rows' edges into the panel by where they lead.
   template <size_t rows>
-  void route_through(size_t first, const size_t* panel, size_t count) {
+  ECLOSED_OUTLINE void route_through(size_t first, const size_t* panel, size_t count) {
     T shares[panel_size * rows];
     for (size_t r = 0; r < rows; ++r) take_columns<rows>(row(first + r), panel, count, shares + r);
     if (std::any_of(shares, shares + count * rows, [](const T& share) { return share > T(0.0); })) {
-      add_products<rows>(first, shares, starts_ + size_ - count, count, padded(1 + size_ - count));
+      add_products<rows>(first, shares, starts_ + size_ - count, count, 1 + size_ - count);
     }
   }
 
@@ -273,12 +318,15 @@ class ReducedComponent {
   ECLOSED_INLINE void add_products(size_t first, const T* shares, size_t source, size_t count,
                                    size_t columns) {
     add_matrix_product<rows>(row(first), shares, row(source), count, columns, stride_);
-    if (has_payouts()) {
-      add_matrix_product<rows>(payouts(first, first_payout()), shares,
-                               payouts(source, first_payout()), count, payout_length(),
-                               payout_stride_);
-    }
+    if (has_payouts()) add_payouts<rows>(first, shares, source, count);
     context_.tick(rows * count * columns / 4);
+  }
+
+  template <size_t rows>
+  void add_payouts(size_t first, const T* shares, size_t source, size_t count) {
+    add_matrix_product<rows>(payouts(first, first_payout()), shares,
+                             payouts(source, first_payout()), count, payout_length(),
+                             payout_stride_);
   }
 
   Context& context_;
@@ -286,8 +334,9 @@ class ReducedComponent {
   TargetRange targets_;
   size_t stride_ = 0, payout_stride_ = 0, first_column_ = 0;
   T *e_ = nullptr, *payouts_ = nullptr;
-  T* changes_ = nullptr;  // sum_k q_jk (e_k - e_j), where `has_change_` says that it is up to date
-  Index *members_ = nullptr, *has_change_ = nullptr;
+  T* changes_ = nullptr;  // sum_k q_jk (e_k - e_j), for the first `known_changes_` members
+  size_t known_changes_ = 0;
+  Index* members_ = nullptr;
 };
 
 }  // namespace eclosed::ECLOSED_ISA

@@ -6,7 +6,8 @@
 namespace eclosed::ECLOSED_ISA {
 
 // out[r][k] += sum over p < count of left[p * rows + r] * right[p][k], for r < rows and k < length.
-// The rows of `out` and of `right` are `stride` apart, and `length` is a whole number of lanes.
+// The rows of `out` and of `right` are `stride` apart. They are padded to whole lanes, and it may
+// work on some of the padding too.
 template <size_t rows, class T>
 ECLOSED_INLINE void add_matrix_product(T* out, const T* left, const T* right, size_t count,
                                        size_t length, size_t stride) {
