@@ -23,7 +23,7 @@ inline double as_double(size_t count) {
 
 // The adjusted value is one piecewise-linear function of the e-value. This replaces the sorted
 // e-values by its breakpoints: above the k-th, an e-value is averaged with more than k others. It
-// also sets sums[k] to S_k, for k up to n. V is one number, or lanes.
+// also sets sums[k] to S_k, for k up to n. No e-value is above the last. V is one number, or lanes.
 template <class V>
 void find_breakpoints(V* sorted, V* sums, size_t n, Context& context) {
   constexpr size_t run = 64;  // short enough to need no compensation of its own
@@ -63,7 +63,7 @@ void holm_equal(const T* e, T* out, size_t n, T total_weight, Context& context) 
   pass.scatter(bucketed);
   pass.finish(bucketed, breakpoints, sums);
   find_breakpoints(breakpoints, sums, n, context);
-  rank_each(bucketed, n, pass.buckets(), breakpoints, n, context, [=](size_t i, size_t k) {
+  rank_each(bucketed, n, pass.buckets(), breakpoints, n - 1, context, [=](size_t i, size_t k) {
     bucketed[i] = holm_value(bucketed[i], sums[k], T(as_double(k + 1)), total_weight);
   });
   pass.unscatter(bucketed, out);
@@ -78,13 +78,15 @@ void sort_and_look_up(Lanes<double>* e, Lanes<double>* out, size_t n, Context& c
   using V = Lanes<double>;
   constexpr size_t group = LaneSearch::group;
   Scratch scratch(context.memory);
-  V* breakpoints = scratch.take<V>(LaneSearch::size_for(n));
+  const size_t size = LaneSearch::size_for(n - 1);
+  V* breakpoints = scratch.take<V>(size);
   V* sums = scratch.take<V>(n + 1);
-  std::fill(std::copy_n(e, n, breakpoints), breakpoints + LaneSearch::size_for(n), V(infinity));
+  std::copy_n(e, n, breakpoints);
   std::fill_n(e + n, (group - n % group) % group, V(0.0));
   sort_lanes(breakpoints, n);
   prepare(breakpoints, sums);
-  const LaneSearch search(breakpoints, n);
+  std::fill(breakpoints + n - 1, breakpoints + size, V(infinity));
+  const LaneSearch search(breakpoints, n - 1);
   for (size_t first = 0; first < n; first += group) {
     V ranks[group], others[group];
     search.find(e + first, sums, ranks, others);

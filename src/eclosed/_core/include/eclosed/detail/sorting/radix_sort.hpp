@@ -92,8 +92,7 @@ class RadixPass {
   RadixPass(const Item* items, size_t n, size_t* next, bool is_first, Context& context)
       : items_(items), n_(n), next_(next), context_(context), buckets_(measure(is_first)) {
     std::fill_n(next, buckets_.count(), size_t{0});
-    context.each(
-        n, [items, next, buckets = buckets_](size_t i) { ++next[buckets.of(radix(items[i]))]; });
+    place_each([](size_t, size_t, const Item&) {});  // which counts the items in each bucket
     size_t largest = 0;
     for (size_t b = 0, start = 0, count = buckets_.count(); b < count; ++b) {
       largest = greater(largest, next[b]);
@@ -111,12 +110,10 @@ class RadixPass {
 
   // Call once. Items keep their order within a bucket.
   void scatter(Item* bucketed) {
-    context_.each(n_,
-                  [items = items_, next = next_, buckets = buckets_, bucketed, n = n_](size_t i) {
-                    const size_t at = next[buckets.of(radix(items[i]))]++;
-                    bucketed[at] = items[i];
-                    ECLOSED_PREFETCH(bucketed + lesser(at + 8, n));
-                  });
+    place_each([bucketed, n = n_](size_t, size_t at, const Item& item) {
+      bucketed[at] = item;
+      ECLOSED_PREFETCH(bucketed + lesser(at + 8, n));
+    });
   }
 
   // Sorts what was bucketed into `to`. `spare` has room for n items; either of the two may be
@@ -141,12 +138,13 @@ class RadixPass {
 
   // Undoes `scatter`: out[i] is the result at the position to which item i went.
   void unscatter(const Item* results, Item* out) {
-    context_.each(
-        n_, [items = items_, next = next_, buckets = buckets_, results, out, n = n_](size_t i) {
-          const size_t at = --next[buckets.of(radix(items[n - 1 - i]))];
-          out[n - 1 - i] = results[at];
-          ECLOSED_PREFETCH(results + greater(at, size_t{8}) - 8);
-        });
+    const size_t count = buckets_.count();
+    std::copy_backward(next_, next_ + count - 1, next_ + count);  // from the ends to the starts
+    next_[0] = 0;
+    place_each([results, out, n = n_](size_t i, size_t at, const Item&) {
+      out[i] = results[at];
+      ECLOSED_PREFETCH(results + lesser(at + 8, n));
+    });
   }
 
   static void sort(const Item* from, Item* to, Item* spare, size_t n, size_t* next, bool is_first,
@@ -165,6 +163,27 @@ class RadixPass {
   // A pass that must be followed by another uses fewer buckets, whose ends stay in cache.
   static size_t most_buckets(size_t n) {
     return (std::min)(2 * n, n > 16384 ? size_t{2048} : most_counts);
+  }
+
+  // Gives item i the next position in its bucket, and calls placed(i, position, item). Items are
+  // read four at a time, so that no read waits to learn where an earlier write goes.
+  template <class Placed>
+  ECLOSED_INLINE void place_each(Placed placed) {
+    static constexpr size_t group = 4;
+    context_.each(n_ / group, [=, items = items_, next = next_, buckets = buckets_](size_t i) {
+      Item own[group];
+      size_t at[group];
+      ECLOSED_UNROLL
+      for (size_t g = 0; g < group; ++g) at[g] = buckets.of(radix(own[g] = items[i * group + g]));
+      ECLOSED_UNROLL
+      for (size_t g = 0; g < group; ++g) at[g] = next[at[g]]++;
+      ECLOSED_UNROLL
+      for (size_t g = 0; g < group; ++g) placed(i * group + g, at[g], own[g]);
+    });
+    ECLOSED_NO_UNROLL
+    for (size_t i = n_ - n_ % group; i < n_; ++i) {
+      placed(i, next_[buckets_.of(radix(items_[i]))]++, items_[i]);
+    }
   }
 
   Buckets measure(bool may_sample) const {
