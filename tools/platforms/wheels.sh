@@ -26,7 +26,7 @@ manylinux_compiler() {
 build_wheel() {
   local name=${3:-$1}
   uv build --wheel --python "$2" --out-dir "$scratch/$name" "-Cbuild-dir=$outside/build/$name" \
-    "$root" 2>"$scratch/$name.log" || { tail -n 30 "$scratch/$name.log" && false; }
+    -Ccmake.define.ECLOSED_BUILDS=all "$root" 2>"$scratch/$name.log" || { tail -n 30 "$scratch/$name.log" && false; }
   python -m wheel tags --remove --platform-tag "$1" "$scratch/$name"/*.whl
   mkdir -p "$outside/wheels" && rm -rf "$outside/wheels/$name"
   mv "$scratch/$name" "$outside/wheels"

@@ -62,7 +62,7 @@ build_windows_wheel() {
   new_windows_environment 3.11.1 build cmake cython ninja scikit-build-core
   rm -rf "$outside/wheels/win_amd64"
   windows_python -m build --wheel --no-isolation --outdir "Z:$outside/wheels/win_amd64" \
-    "-Cbuild-dir=Z:$outside/build/win_amd64" "Z:$root"
+    "-Cbuild-dir=Z:$outside/build/win_amd64" -Ccmake.define.ECLOSED_BUILDS=all "Z:$root"
 }
 
 # A local Dask cluster never finishes starting under Wine.

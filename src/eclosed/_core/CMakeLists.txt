@@ -10,11 +10,27 @@ check_cxx_source_compiles("
   #error
   #endif
   int main() {}" ECLOSED_X86_64)
-if(ECLOSED_X86_64)
-  set(ECLOSED_BUILDS baseline avx2 avx512 CACHE STRING "Instruction sets to build")
-else()
-  set(ECLOSED_BUILDS baseline CACHE STRING "Instruction sets to build")
+
+# By default, nobody waits for an AVX-512 build that their processor could not run.
+set(ECLOSED_BUILDS local CACHE STRING "Instruction sets to build: local, all, or a list of them")
+if(ECLOSED_BUILDS STREQUAL "local" AND ECLOSED_X86_64 AND NOT CMAKE_CROSSCOMPILING)
+  include(CheckCXXSourceRuns)
+  set(CMAKE_CXX_STANDARD 17)
+  set(CMAKE_REQUIRED_INCLUDES "${core}")
+  check_cxx_source_runs("
+    #include <cpu.hpp>
+    int main() { return eclosed::cpu::level() < 2 ? 0 : 1; }" ECLOSED_LACKS_AVX512)
+  if(ECLOSED_LACKS_AVX512)
+    set(ECLOSED_BUILDS baseline avx2)
+  endif()
 endif()
+if(ECLOSED_BUILDS MATCHES "^(local|all)$")
+  set(ECLOSED_BUILDS baseline)
+  if(ECLOSED_X86_64)
+    list(APPEND ECLOSED_BUILDS avx2 avx512)
+  endif()
+endif()
+
 if(MSVC)
   add_compile_options(/bigobj)
   # A static runtime, because an older msvcp140.dll in the process would crash std::mutex.
