@@ -18,7 +18,8 @@ def change_texts(columns: dict[str, Any], j: int) -> tuple[str, str]:
     """The lift and its interval; or, where there is no lift, the difference and its interval."""
     if math.isnan(columns["difference"][j]):
         return "-", "none yet"
-    as_lift = math.isfinite(columns["lift"][j]) and not has_no_lift(columns)[j]
+    row = {key: columns[key][j] for key in ("low", "lift_low")}
+    as_lift = math.isfinite(columns["lift"][j]) and not has_no_lift(row)
     keys = ("lift", "lift_low", "lift_high") if as_lift else ("difference", "low", "high")
     centre, low, high = (
         (percent_text if as_lift else _signed_text)(float(columns[key][j])) for key in keys
