@@ -5,6 +5,9 @@ import numpy as np
 import pytest
 
 import eclosed as ec
+from eclosed._experiment.evidence.estimates import Estimates
+from eclosed._experiment.evidence.mixture import Mixture
+from eclosed._experiment.evidence.normal import NormalEvidence
 
 
 def fewer_bigger_buyers(rng, size):
@@ -66,6 +69,23 @@ def test_a_direction_is_the_one_sided_normal_test(sign, plan, rng):
             seen.add(finding := test.to_frame()["finding"].iloc[0])
             assert finding == expected
     assert {"open", direction} <= seen
+
+
+@pytest.mark.parametrize("alpha", [0.6, 0.2, 0.05, 1e-3, 1e-6])
+def test_the_quick_bound_never_hides_a_direction(alpha):
+    """The mixture is largest when it is aimed at just the difference that is seen."""
+    t = np.linspace(-9, 9, 721)[:, None]
+    for freedom in (58, 1e8):
+        estimates = Estimates(*np.ones((len(Estimates._fields), *t.shape)))
+        estimates = estimates._replace(
+            difference=t, freedom=freedom + 0 * t, least_count=30 + 0 * t
+        )
+        mixture = Mixture.of(estimates, np.zeros(()), np.sqrt(np.maximum(t**2 - 1, 0.1)))
+        found = np.flatnonzero(mixture.log_sides.max(axis=-1) >= -np.log(alpha))
+        assert len(found) > 0
+        for at in found:
+            alone = Estimates(*np.array(estimates)[:, at : at + 1])
+            assert NormalEvidence.initial((1, 1)).may_find_direction(alone, alpha)
 
 
 @pytest.mark.parametrize("level", [2, -2])

@@ -16,7 +16,15 @@ cdef extern from "support.hpp" namespace "eclosed::ECLOSED_ISA" nogil:
         double count, origin, offset, root_squares, skew
 
     cppclass Extremes:
+        Extremes()
         double lowest, highest, nonzero
+
+    cppclass Cell:
+        double sign, usable
+        Moments adjusted, plain
+
+    cppclass Estimate:
+        pass
 
     cppclass Bet:
         double origin, offset, spread, own_chance, other_chance
@@ -30,6 +38,8 @@ cdef extern from "support.hpp" namespace "eclosed::ECLOSED_ISA" nogil:
 
     Moments find_moments(const Observations &, Extremes &, cpp.Context &) except +translate
     Moments merged(const Moments &, const Moments &)
+    Estimate estimate_contrast(const vector[Cell] &)
+    bool choose_score(const Moments &, const Moments &, Bet &)
     double add_log_wealth(
         const Observations &, const Bet &, double *, double *, cpp.Context &) except +translate
     void bet_toward(double, const Slices &, double *)
@@ -61,23 +71,25 @@ cdef void write_moments(const Moments &found, double *fields, Py_ssize_t stride)
 
 
 def moments(const double[:, ::1] values not None, const double[::1] counts,
-            const int64_t[::1] bounds not None, double[:, :, ::1] out not None):
-    """`out` is by field, group and column: the five of Moments, then the three of Extremes."""
+            const int64_t[::1] bounds not None, double[:, :, ::1] out not None,
+            double[:, ::1] extremes not None):
+    """`out` is by field of Moments, group and column. `extremes` is by field and column."""
     cdef cpp.Call call
-    cdef Extremes extremes
+    cdef Extremes whole
     cdef Py_ssize_t group, column, groups = bounds.shape[0] - 1, columns = values.shape[0]
     rows = observations(values, counts, bounds)
-    expect(out.shape[0] == 8 and out.shape[1] == groups and out.shape[2] == columns)
+    expect_moments(out, groups, columns)
+    expect(extremes.shape[0] == 3 and extremes.shape[1] == columns)
     watch(call, rows.size)
     with nogil:
         for column in range(columns):
-            rows.values = &values[column, 0]
+            rows.values, whole = &values[column, 0], Extremes()
             for group in range(groups):
                 found = find_moments(
-                    rows.between(bounds[group], bounds[group + 1]), extremes, call.context)
+                    rows.between(bounds[group], bounds[group + 1]), whole, call.context)
                 write_moments(found, &out[0, group, column], groups * columns)
-                out[5, group, column], out[6, group, column] = extremes.lowest, extremes.highest
-                out[7, group, column] = extremes.nonzero
+            extremes[0, column], extremes[1, column] = whole.lowest, whole.highest
+            extremes[2, column] = whole.nonzero
 
 
 def merge_moments(const double[::1] first not None, const double[::1] second not None,
@@ -88,6 +100,75 @@ def merge_moments(const double[::1] first not None, const double[::1] second not
     for i in range(size):
         both = merged(read_moments(&first[i], size), read_moments(&second[i], size))
         write_moments(both, &out[i], size)
+
+
+cdef Moments moments_at(const double[:, :, ::1] stack, Py_ssize_t row, Py_ssize_t column) noexcept:
+    return read_moments(&stack[0, row, column], stack.shape[1] * stack.shape[2])
+
+
+cdef int expect_moments(const double[:, :, ::1] stack, Py_ssize_t rows,
+                        Py_ssize_t columns) except -1:
+    return expect(stack.shape[0] == 5 and stack.shape[1] == rows and stack.shape[2] == columns)
+
+
+def estimate_contrasts(const double[:, :, ::1] adjusted not None,
+                       const double[:, :, ::1] plain not None, const double[:, ::1] usable not None,
+                       const int64_t[:, ::1] members not None, const double[:, ::1] signs not None,
+                       double[:, :, ::1] out not None):
+    """The first three are by cell and metric. Each contrast has a row of cells in `members`, and of
+    their `signs`, where 0 leaves one out. `out` is by field of Estimate, contrast and metric."""
+    cdef vector[Cell] cells
+    cdef Cell cell
+    cdef Py_ssize_t contrast, metric, j, at, field, metrics = usable.shape[1]
+    expect_moments(adjusted, usable.shape[0], metrics)
+    expect_moments(plain, usable.shape[0], metrics)
+    expect(members.shape[0] == signs.shape[0] == out.shape[1] and out.shape[2] == metrics)
+    expect(members.shape[1] == signs.shape[1] > 0 and out.shape[0] * 8 == sizeof(Estimate))
+    for contrast in range(members.shape[0]):
+        for metric in range(metrics):
+            cells.clear()
+            for j in range(members.shape[1]):
+                at, cell.sign = members[contrast, j], signs[contrast, j]
+                expect(0 <= at < usable.shape[0] and (j > 0 or cell.sign != 0))
+                if cell.sign != 0:
+                    cell.adjusted = moments_at(adjusted, at, metric)
+                    cell.plain, cell.usable = moments_at(plain, at, metric), usable[at, metric]
+                    cells.push_back(cell)
+            found = estimate_contrast(cells)
+            for field in range(out.shape[0]):
+                memcpy(&out[field, contrast, metric], <const char *> &found + 8 * field, 8)
+
+
+def choose_bets(const double[:, :, ::1] now not None, const double[:, :, ::1] past not None,
+                const int64_t[:, ::1] members not None, const double[::1] shares not None,
+                const uint8_t[::1] wanted not None, uint8_t[::1] active not None,
+                int64_t[:, ::1] places not None, double[:, ::1] terms not None):
+    """Mark the comparisons and metrics that can be bet on, and return how many there are. They get
+    the first rows of `places` and `terms`, in the form that `place_bets` takes.
+
+    `now` and `past` are by comparison and metric, and `wanted` is by metric.
+    """
+    cdef Bet bet
+    cdef Py_ssize_t comparison, metric, arm, control, at = 0, bets = 0
+    cdef Py_ssize_t comparisons = members.shape[0], metrics = wanted.shape[0]
+    expect_moments(now, comparisons, metrics)
+    expect_moments(past, comparisons, metrics)
+    expect(active.shape[0] == places.shape[0] == terms.shape[0] == comparisons * metrics)
+    expect(members.shape[1] == 2 and places.shape[1] == 3 and terms.shape[1] == 5)
+    for comparison in range(comparisons):
+        arm, control = members[comparison, 0], members[comparison, 1]
+        expect(0 <= arm < shares.shape[0] and 0 <= control < shares.shape[0])
+        both, is_open = shares[arm] + shares[control], shares[arm] > 0 and shares[control] > 0
+        for metric in range(metrics):
+            active[at] = is_open and wanted[metric] and choose_score(
+                moments_at(now, comparison, metric), moments_at(past, comparison, metric), bet)
+            if active[at]:
+                places[bets, 0], places[bets, 1], places[bets, 2] = metric, arm, control
+                terms[bets, 0], terms[bets, 1], terms[bets, 2] = bet.origin, bet.offset, bet.spread
+                terms[bets, 3], terms[bets, 4] = shares[arm] / both, shares[control] / both
+                bets += 1
+            at += 1
+    return bets
 
 
 def place_bets(const double[:, ::1] values not None, const double[::1] counts,

@@ -23,6 +23,7 @@ class Sizes:
         self.amounts = amounts
         self.absolute, self.relative = np.abs([split_amount(amount) for amount in amounts]).T
         self.stated: Bools = self.absolute + self.relative > 0
+        self.any_stated = bool(self.stated.any())
 
     def given(self, baseline: Floats) -> Floats:
         """In the metrics' units, where the control has this mean."""

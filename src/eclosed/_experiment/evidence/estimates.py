@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._core import bindings
 from ..._util.types import Floats
 from ..design import Design
 from ..scores.scores import CellScores
@@ -31,39 +32,13 @@ class Estimates(NamedTuple):
 
     @classmethod
     def of(cls, scores: CellScores, design: Design) -> "Estimates":
-        period = scores.adjusted
-        cells, signs = period.at(design.members), design.signs[..., None]
-        compared, count = signs != 0, np.maximum(cells.count, 1)
-        weight, freedom = 1 / (compared / count).sum(axis=1), (compared * (count - 1)).sum(axis=1)
-        # The signs sum to 0, so the means can be measured from any one of them.
-        difference = (signs * cells.mean_above(period.at(design.members[:, :1]))).sum(axis=1)
-        root_squares = np.hypot.reduce(compared * cells.root_squares, axis=1)
-        # With one unit in each cell, the difference itself is the only measure of the noise.
-        lone_spread = np.abs(difference) * np.sqrt(weight)
-        spread = np.where(freedom > 0, root_squares / np.sqrt(np.maximum(freedom, 1)), lone_spread)
-        errors = compared * np.where(count > 1, cells.spread(), spread[:, None]) / np.sqrt(count)
-        welch_error = np.hypot.reduce(errors, axis=1)
-        skews = _cubed_share(errors, welch_error[:, None]) * cells.skew
-        # In a factorial design, the baseline is what the lower terms alone would predict.
-        others, controls = -signs[:, 1:], scores.plain.at(design.members[:, 1:])
-        control_errors = others * controls.spread() / np.sqrt(count[:, 1:])
-        baseline_error = np.abs(np.hypot.reduce(control_errors, axis=1))
-        found = cls(
-            weight=weight,
-            difference=difference,
-            pooled_error=spread / np.sqrt(weight),
-            welch_error=welch_error,
-            freedom=np.maximum(freedom, 1),
-            least_count=scores.usable[design.members].min(axis=1),
-            skew=(signs * skews).sum(axis=1),
-            lumpiness=np.abs(skews).sum(axis=1),
-            baseline=(others * (controls.origin + controls.offset)).sum(axis=1),
-            baseline_error=baseline_error,
-            overlap=np.minimum(np.hypot.reduce(errors[:, 1:], axis=1), baseline_error),
+        """The core's contrast.hpp has the formulas."""
+        plain, adjusted, usable = scores
+        found = np.empty((len(cls._fields), len(design.comparisons), usable.shape[1]))
+        bindings.estimate_contrasts(
+            adjusted.stack, plain.stack, usable, design.members, design.signs, found
         )
-        if cells.count.all():
-            return found
-        return cls(*np.where(cells.count.all(axis=1), found, 0.0))
+        return cls(*found)
 
     def error(self) -> Floats:
         """The larger standard error. Welch's fails on rare events, and the pooled one on unequal

@@ -23,8 +23,6 @@ from .plan import Aim, Purse
 from .scales import SCALES, STEPS, log_sum, scale_weights
 from .state import State
 
-_SHRINKAGE = 10  # the centre is the batch's mean, pulled toward the earlier mean by this many rows
-_LEAST_SPREAD = 1e-300
 # With a stated effect, the stakes are multiples of the best one for it, which has the most weight.
 _MULTIPLES = 8 * SCALES
 _MULTIPLE_WEIGHTS = np.maximum(0.3 ** np.abs(STEPS - 3), 0.01)
@@ -81,37 +79,28 @@ class Bets:
     def on(cls, batch: Totals, state: State, design: Design, settings: Settings) -> "Bets":
         """`state` is from before the batch."""
         now, past = (_pooled(each.moments, design) for each in (batch, state))
-        so_far = now.merged(past)
-        levels, scores = so_far.mean(), {}
+        scores = {}
         for m, metric in enumerate(design.definitions if batch.joints else ()):
             if metric.name in batch.joints and settings.is_exact[m]:
                 joints = [_pooled(each.joints[metric.name], design) for each in (batch, state)]
                 score = PooledScore.of(Joint.merged(*joints), metric)
-                levels[:, m], scores[m] = score.level, (metric.name, score)
+                scores[m] = metric.name, score
                 for moments, joint in zip((now, past), joints, strict=True):
                     moments.stack[..., m] = joint.combined(score.coefficients, score.origins).stack
-        if scores:  # which have taken the place of their metrics' own columns
-            so_far = now.merged(past)
-        spread = so_far.spread()
-        pull = (past.count > 0) * (_SHRINKAGE / (_SHRINKAGE + now.count))
-        offset = now.offset + pull * past.mean_above(now)
-        shares = state.shares[design.members]
-        both_open = shares.min(axis=1, keepdims=True) > 0
-        active = both_open & settings.is_exact & (now.count > 0) & (spread > _LEAST_SPREAD)
 
-        comparisons, metrics = np.nonzero(active)
-        spread, shares = spread[active], shares[comparisons]
-        chances = shares / shares.sum(axis=1, keepdims=True)
-        effects = settings.effects.given(levels)[active]
-        best = (effects / np.maximum(spread, effects))[:, None]
-        return cls(
-            active=active,
-            places=np.column_stack([metrics, design.members[comparisons]]),
-            terms=np.column_stack([now.origin[active], offset[active], spread, chances]),
-            stakes=np.where(best > 0, best * _MULTIPLES, SCALES),
-            units=now.count[active],
-            scores=scores,
-        )
+        active = np.empty(design.shape, bool)
+        places, terms = np.empty((active.size, 3), np.int64), np.empty((active.size, 5))
+        given = now.stack, past.stack, design.members, state.shares, settings.is_exact
+        count = bindings.choose_bets(*given, active.ravel(), places, terms)
+        places, terms, stakes = places[:count], terms[:count], SCALES[None].repeat(count, axis=0)
+        if settings.effects.any_stated:
+            levels = now.merged(past).mean()
+            for m, (_, score) in scores.items():
+                levels[:, m] = score.level
+            effects, spread = settings.effects.given(levels)[active], terms[:, 2]
+            best = (effects / np.maximum(spread, effects))[:, None]
+            stakes = np.where(best > 0, best * _MULTIPLES, SCALES)
+        return cls(active, places, terms, stakes, now.count[active], scores)
 
     def toward(self, aim: Aim, purse: Purse, state: State, design: Design, slices: int) -> "Bets":
         """The same bets for an open plan. `state` includes the batch.

@@ -25,7 +25,7 @@ def mixture_of(
     """The normal method's test of each null; or, without `from_margins`, of no difference."""
     estimates = state.estimates(design)
     effects = settings.distances(estimates.baseline) * settings.effects.stated
-    if from_margins and settings.margins.stated.any():
+    if from_margins and settings.margins.any_stated:
         growth = _growth_at_margins(estimates, state, design, settings)
         estimates = estimates.beyond(settings.margins, settings.signs, growth)
     return Mixture.of(estimates, state.rounding(design, estimates), effects)
@@ -102,7 +102,10 @@ class Ledger:
         """
         planned, means = aim is not None, uses_means(state, design, settings)
         logs = np.where(settings.is_exact, self.exact.log_evalues(settings, planned), np.inf)
-        if not (planned or means.any() or logs.max() > _LOG_PROMISING):
+        needs_mixture = planned or bool(means.any())
+        if not needs_mixture and logs.max() > _LOG_PROMISING:
+            needs_mixture = self.normal.may_find_direction(state.estimates(design), alpha)
+        if not needs_mixture:
             return Ledger(None, False, logs, self.exact, self.normal)
         normal, mixture = self.normal, mixture_of(state, design, settings)
         if aim is not None and aim.is_open:

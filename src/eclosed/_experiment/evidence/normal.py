@@ -13,6 +13,7 @@ import numpy as np
 from ..._util.types import Bools, Floats
 from ...processes._planned import OVERSHOOT, SIDES, bet_toward, log_side_shares
 from ..settings import Settings
+from .estimates import Estimates
 from .mixture import Mixture
 from .plan import Aim, Purse
 from .scales import log_sum
@@ -111,17 +112,25 @@ class NormalEvidence(NamedTuple):
         purses = self.purse._replace(planned=planned), self.lone_purse._replace(planned=lone)
         return NormalEvidence(walk, *purses, self.directions)
 
+    def may_find_direction(self, estimates: Estimates, alpha: float) -> bool:
+        """Whether, with no plan, some side that is not yet rejected alone could be now.
+
+        A one-sided mixture is slow to work out, but its log is at most 0.52 t^2 - log(t) + 0.2.
+        """
+        if (rough := math.sqrt(max(-math.log(alpha) - 0.2, 0) / 0.52)) <= 1:
+            return True
+        least_t = math.sqrt(rough**2 + math.log(rough) / 0.52)
+        needed = least_t * estimates.error()
+        ahead = estimates.difference[..., None] * SIDES >= needed[..., None]
+        return bool((ahead & ~self.directions).any())
+
     def with_directions(
         self, mixture: Mixture, settings: Settings, trusted: Bools, planned: bool, alpha: float
     ) -> "NormalEvidence":
-        needed = -math.log(alpha)
-        if not planned:  # a one-sided mixture is slow to work out, and is at most this
-            size = np.maximum(mixture.t[..., None] * SIDES, 1)
-            bound = math.log(2) + 0.52 * size**2 - 0.5 - np.log(size)
-            if not ((bound >= needed) & ~self.directions).any():
-                return self
+        if not (planned or self.may_find_direction(mixture.estimates, alpha)):
+            return self
         own = self.purse.log_sides(_open_ended(mixture, settings))
-        reached = np.maximum(self.lone_purse.log_sides(mixture.log_sides), own) >= needed
+        reached = np.maximum(self.lone_purse.log_sides(mixture.log_sides), own) >= -math.log(alpha)
         return self._replace(directions=self.directions | (reached & trusted[:, None]))
 
 

@@ -8,7 +8,7 @@ from ..._util.types import Floats
 
 STEPS = np.arange(16)
 # In standard deviations: 1, 1/2, 1/4, ... A stake is best for an effect of its own size.
-SCALES = 0.5**STEPS
+SCALES: Floats = np.ldexp(1.0, -STEPS)
 
 
 def scale_weights(skipped: float = 0) -> Floats:

@@ -113,11 +113,6 @@ def moments_by_cell(
     values: Floats, counts: Floats | None, bounds: Integers
 ) -> tuple[Moments, Extremes]:
     """`values` has a row for each column, and cell c has the entries from `bounds[c]` on."""
-    found = np.empty((8, len(bounds) - 1, len(values)))
-    bindings.moments(values, counts, np.ascontiguousarray(bounds), found)
-    moments, (below, above, nonzero) = Moments(found[:5]), found[5:]
-    given = moments.count > 0
-    with np.errstate(invalid="ignore", over="ignore"):  # infinite values are refused afterwards
-        lowest = np.minimum.reduce(moments.origin + below, where=given, initial=np.inf)
-        highest = np.maximum.reduce(moments.origin + above, where=given, initial=-np.inf)
-    return moments, Extremes(lowest, highest, np.add.reduce(nonzero))
+    moments, extremes = np.empty((5, len(bounds) - 1, len(values))), np.empty((3, len(values)))
+    bindings.moments(values, counts, np.ascontiguousarray(bounds), moments, extremes)
+    return Moments(moments), Extremes(*extremes)

@@ -21,6 +21,19 @@ struct Bet {
   const double* stakes;             // sixteen, each of which is bet with both signs
 };
 
+// Sets the centre and the spread for a batch, and says whether it has anything to bet on. `now` and
+// `past` are each of the arm and the control together, so neither knows any assignment.
+inline bool choose_score(const Moments& now, const Moments& past, Bet& bet) {
+  constexpr double shrinkage = 10;  // the earlier mean pulls on the batch's as this many rows would
+  constexpr double least_spread = 1e-300;
+  const FlagScope flags;
+  const double pull = past.count > 0 ? shrinkage / (shrinkage + now.count) : 0;
+  bet.origin = now.origin;
+  bet.offset = now.offset + pull * past.mean_above(now);
+  bet.spread = merged(now, past).spread();
+  return now.count > 0 && bet.spread > least_spread;
+}
+
 // Adds the log of the factors of the rows on one side: to `higher` for the bets that this side has
 // the higher values, and to `lower` for the opposite bets. Each has an entry for each stake.
 // Returns the sum of the rows' z^2.

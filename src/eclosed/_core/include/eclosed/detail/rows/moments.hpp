@@ -25,12 +25,18 @@ struct Observations {
 
 struct Moments {
   double count = 0, origin = 0, offset = 0, root_squares = 0, skew = 0;
+
+  double mean_above(const Moments& other) const {
+    return (origin - other.origin) + (offset - other.offset);
+  }
+  // The sample standard deviation, or 0 if there are fewer than two values.
+  double spread() const { return root_squares / std::sqrt(greater(count - 1, 1.0)); }
 };
 
 // What shows whether one row outweighs the rest.
 struct Extremes {
-  double lowest = 0, highest = 0;  // of y_i - origin
-  double nonzero = 0;              // the number of units
+  double lowest = infinity, highest = -infinity;
+  double nonzero = 0;  // the number of units
 };
 
 // Calls take(deviations, counts) with lanes of y_i - origin. A missing row has 0 in both.
@@ -55,13 +61,13 @@ ECLOSED_INLINE void each_deviation(const Observations& rows, double origin, Cont
   visit(values, counts);
 }
 
-// If a value is infinite or huge, the origin or the extremes show it, and the rest is meaningless.
+// Also takes the rows into `extremes`. If a value is infinite or huge, those show it, and the
+// moments are meaningless.
 inline Moments find_moments(const Observations& rows, Extremes& extremes, Context& context) {
   using V = Lanes<double>;
   const FlagScope flags;
   const auto add = [](auto a, auto b) { return a + b; };
   Moments found;
-  extremes = {};
   size_t first = 0;
   while (first < rows.size &&
          (std::isnan(rows.values[first]) || (rows.counts && rows.counts[first] == 0))) {
@@ -79,10 +85,13 @@ inline Moments find_moments(const Observations& rows, Extremes& extremes, Contex
   });
   found.count = count.reduce(add);
   found.offset = sum.reduce(add) / found.count;
-  extremes.lowest = lowest.reduce([](auto a, auto b) { return lesser(a, b); });
-  extremes.highest = highest.reduce([](auto a, auto b) { return greater(a, b); });
+  const double below = lowest.reduce([](auto a, auto b) { return lesser(a, b); });
+  const double above = highest.reduce([](auto a, auto b) { return greater(a, b); });
+  const bool is_finite = std::isfinite(found.origin);  // or else the deviations are NaN
+  extremes.lowest = lesser(extremes.lowest, is_finite ? found.origin + below : -infinity);
+  extremes.highest = greater(extremes.highest, is_finite ? found.origin + above : infinity);
 
-  const double unit = greater(greater(extremes.highest, -extremes.lowest), 0x1p-1000);
+  const double unit = greater(greater(above, -below), 0x1p-1000);
   const double per_unit = 1 / unit;
   V squares = 0.0, cubes = 0.0, nonzero = 0.0;
   each_deviation(rows, found.origin, context, [&](const V& deviations, const V& counts) {
@@ -95,7 +104,7 @@ inline Moments find_moments(const Observations& rows, Extremes& extremes, Contex
   const double root = std::sqrt(squares.reduce(add));
   found.root_squares = unit * root;
   found.skew = root > 0 ? cubes.reduce(add) / (root * root * root) : 0;
-  extremes.nonzero = nonzero.reduce(add);
+  extremes.nonzero += nonzero.reduce(add);
   return found;
 }
 
@@ -105,7 +114,7 @@ inline Moments merged(const Moments& a, const Moments& b) {
   if (a.count == 0 || b.count == 0) return a.count == 0 ? b : a;
   const FlagScope flags;
   const double count = a.count + b.count, share = b.count / count, rest = a.count / count;
-  const double gap = (b.origin - a.origin) + (b.offset - a.offset);
+  const double gap = b.mean_above(a);
   const double unit = greater(greater(a.root_squares, b.root_squares), std::fabs(gap));
   if (unit == 0) return {count, a.origin, a.offset, 0, 0};
   const double x = a.root_squares / unit, y = b.root_squares / unit, g = gap / unit;
