@@ -46,7 +46,7 @@ def completed(study: Study) -> Study:
         each.at(design.members[:, 1]) for each in (state.moments, state.period_moments)
     )
     count = np.maximum(whole.count - period.count, 1)
-    baseline = whole.origin + whole.offset + whole.mean_above(period) * (period.count / count)
+    baseline = whole.mean_or_zero() + whole.mean_above(period) * (period.count / count)
     error = earlier.welch_error * np.sqrt(np.minimum(earlier.weight / count, 1))
     earlier = earlier._replace(
         baseline=baseline * (earlier.weight > 0), baseline_error=error, overlap=error

@@ -143,21 +143,12 @@ class Bets:
             if m in self.scores:
                 values, (name, score) = scores, self.scores[m]
                 terms = score.coefficients[comparison], score.origins[comparison]
-                for start, end in zip(
-                    bounds[cells * slices], bounds[(cells + 1) * slices], strict=True
-                ):
+                for cell in cells:
+                    start, end = bounds[cell * slices], bounds[(cell + 1) * slices]
                     rows.blocks[name].write_scores(*terms, start, end, scores[0])
             place = np.array([[0, *cells]], np.int64)
-            bindings.place_bets(
-                values,
-                rows.counts,
-                bounds,
-                place,
-                self.terms[one],
-                stakes[one],
-                logs[one],
-                squares[one],
-            )
+            own = self.terms[one], stakes[one], logs[one], squares[one]
+            bindings.place_bets(values, rows.counts, bounds, place, *own)
         return logs, squares
 
 

@@ -72,9 +72,8 @@ def _changed_covariates(design: Design, state: State) -> tuple[Bools, list[str]]
             continue
         balance = state.balance(design, metric)
         # A covariate that is constant in each cell has no error, but may still differ.
-        sizes = np.abs(state.joints[metric.name].moments.origin).max(axis=0)[
-            -balance.weight.shape[1] :
-        ]
+        origins = state.joints[metric.name].moments.origin[:, -balance.weight.shape[1] :]
+        sizes = np.abs(origins).max(axis=0)
         balance = balance._replace(pooled_error=np.maximum(balance.pooled_error, 1e-9 * sizes))
         logs = Mixture.of(balance, np.zeros(()), np.zeros(())).log_two_sided()
         comparison, at = np.unravel_index(logs.argmax(), logs.shape)
@@ -98,7 +97,7 @@ def outlier_sentences(design: Design, state: State, batch: Totals) -> list[str]:
         denominators = [state.joints[name].moments.stack[..., 1:2] for name in ratios]
         moments = Moments(np.concatenate([moments.stack, *denominators], axis=-1))
     # Such a row is far from some cell's mean, which is quicker to rule out than to pool the cells.
-    means = moments.origin + moments.offset
+    means = moments.mean_or_zero()
     far = np.maximum(highest - means, means - lowest).max(axis=0)
     suspects = (far >= 0.9 * moments.root_squares.max(axis=0)) & (state.nonzero > _ENOUGH_OTHERS)
     if not suspects.any():

@@ -87,7 +87,7 @@ class State:
 
     def rounding(self, design: Design, estimates: Estimates) -> Floats:
         """The standard error that rounding alone could give an estimate."""
-        size = np.abs(self.moments.origin + self.moments.offset)[design.members].max(axis=1)
+        size = np.abs(self.moments.mean_or_zero())[design.members].max(axis=1)
         if self.joints:  # a ratio is not on the scale of its own column
             is_ratio = [metric.per is not None for metric in design.definitions]
             size = np.where(is_ratio, np.abs(estimates.baseline), size)
@@ -101,10 +101,8 @@ class State:
         """Start a new period, unless these are the shares already."""
         if np.allclose(shares, self.shares, rtol=1e-12, atol=0):
             return self
-        blank, covaried = (
-            State.initial(design, shares),
-            (m for m in design.definitions if m.covariates),
-        )
+        blank = State.initial(design, shares)
+        covaried = [metric for metric in design.definitions if metric.covariates]
         return replace(
             self,
             shares=shares,

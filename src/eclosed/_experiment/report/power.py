@@ -70,9 +70,8 @@ def power_columns(study: Study, rows: Any, count: str | None, power: float) -> d
     from scipy.special import ndtr, ndtri
 
     design, settings = study.design, study.settings
-    with passes_over(
-        rows, RowReader(design, None, count, argument="past_rows"), 1, False
-    ) as each_partition:
+    reader = RowReader(design, None, count, argument="past_rows")
+    with passes_over(rows, reader, 1, False) as each_partition:
         past = reduce(Totals.merged, each_partition(lambda part: part.totals))
     scores = CellScores.of(design.definitions, past.moments, past.joints, past.joints)
     own, mean = past.moments.at(0), scores.plain.mean()[0]
@@ -108,10 +107,8 @@ def conditional_power(study: Study, planned_units: int) -> Floats:
 
     design, settings, ledger, mixture = study.design, study.settings, study.ledger, study.mixture
     weight, later = mixture.estimates.weight, study.state.later_weight(design, planned_units)
-    means, targets = (
-        uses_means(study.state, design, settings),
-        study.log_targets(ledger.log_evalues),
-    )
+    means = uses_means(study.state, design, settings)
+    targets = study.log_targets(ledger.log_evalues)
     exact, normal = (
         _head_start(each.purse.planned.max(axis=-1), targets)
         for each in (ledger.exact, ledger.normal)

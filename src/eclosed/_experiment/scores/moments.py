@@ -59,7 +59,10 @@ class Moments(NamedTuple):
 
     def mean(self) -> Floats:
         """NaN where there are no values."""
-        return np.where(self.count > 0, self.origin + self.offset, np.nan)
+        return np.where(self.count > 0, self.mean_or_zero(), np.nan)
+
+    def mean_or_zero(self) -> Floats:
+        return self.origin + self.offset
 
     def mean_above(self, other: "Moments") -> Floats:
         return (self.origin - other.origin) + (self.offset - other.offset)
@@ -70,7 +73,7 @@ class Moments(NamedTuple):
 
     def is_binary(self, tolerance: float = 1e-9) -> Bools:
         """Whether the spread is the one that zeros and ones with this mean would have."""
-        mean = np.clip(self.origin + self.offset, -1, 2)
+        mean = np.clip(self.mean_or_zero(), -1, 2)
         squares = self.count * mean * (1 - mean)
         gap = np.abs(np.clip(self.root_squares, 1e-100, 1e100) ** 2 - squares)
         return np.where(squares == 0, self.root_squares == 0, gap <= tolerance * squares)
@@ -102,10 +105,8 @@ class Extremes(NamedTuple):
     nonzero: Floats  # the number of units
 
     def merged(self, other: "Extremes") -> "Extremes":
-        lowest, highest = (
-            np.minimum(self.lowest, other.lowest),
-            np.maximum(self.highest, other.highest),
-        )
+        lowest = np.minimum(self.lowest, other.lowest)
+        highest = np.maximum(self.highest, other.highest)
         return Extremes(lowest, highest, self.nonzero + other.nonzero)
 
 

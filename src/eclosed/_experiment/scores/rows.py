@@ -99,38 +99,35 @@ class RowReader:
             counts, largest_count = given.take(order), given.max(initial=0)
             units = np.bincount(groups // slices, given, cells).astype(float)
 
-        metrics, blocks = self.design.definitions, {}
-        values = np.empty((len(metrics), len(order)))
-        for row, metric in zip(values, metrics, strict=True):
-            _read_sorted(
-                columns[metric.column],
-                in_column(self.argument, metric.column),
-                order,
-                row,
-                checked=metric.cap is not None,
-            )
-            if metric.cap is not None:
-                np.clip(row, *limits(metric.cap), out=row)
-            if has_several_columns(metric):
-                blocks[metric.name] = _block_of(metric, row, columns, order, self.argument)
+        values, blocks = self._read_metrics(columns, order)
         moments, extremes = moments_by_cell(values, counts, cell_bounds)
-        if counts is not None or not np.all(
-            np.maximum(-extremes.lowest, extremes.highest) <= LARGEST_VALUE
-        ):
-            for metric in metrics:
-                refuse_huge(
-                    columns[metric.column].floats(
-                        locate := in_column(self.argument, metric.column)
-                    ),
-                    locate,
-                )
+        # The extremes show a huge value, unless its row has a count of 0.
+        largest = np.maximum(-extremes.lowest, extremes.highest).max()
+        if counts is not None or not largest <= LARGEST_VALUE:
+            for metric in self.design.definitions:
+                locate = in_column(self.argument, metric.column)
+                refuse_huge(columns[metric.column].floats(locate), locate)
         joints = {}
-        for metric in filter(has_several_columns, metrics):
+        for metric in filter(has_several_columns, self.design.definitions):
             joints[metric.name], found = blocks[metric.name].joint(counts, cell_bounds)
             if metric.per is not None:
                 extremes = Extremes(*map(np.append, extremes, (field[1] for field in found)))
         totals = Totals(units, moments, joints, extremes, sample, largest_count)
         return Rows(values, blocks, counts, bounds, totals)
+
+    def _read_metrics(
+        self, columns: dict[str, Column], order: Integers
+    ) -> tuple[Floats, dict[str, Block]]:
+        """The `values` and the `blocks` of `Rows`."""
+        values, blocks = np.empty((len(self.design.definitions), len(order))), {}
+        for row, metric in zip(values, self.design.definitions, strict=True):
+            locate = in_column(self.argument, metric.column)
+            _read_sorted(columns[metric.column], locate, order, row, checked=metric.cap is not None)
+            if metric.cap is not None:
+                np.clip(row, *limits(metric.cap), out=row)
+            if has_several_columns(metric):
+                blocks[metric.name] = _block_of(metric, row, columns, order, self.argument)
+        return values, blocks
 
 
 def _read_sorted(

@@ -26,7 +26,7 @@ class PooledScore(NamedTuple):
     @classmethod
     def of(cls, pooled: Joint, metric: Metric) -> "PooledScore":
         """`pooled` holds all the rows so far of each arm together with the control."""
-        means, outcomes = pooled.moments.origin + pooled.moments.offset, len(outcomes_of(metric))
+        means, outcomes = pooled.moments.mean_or_zero(), len(outcomes_of(metric))
         residuals = pooled.fit(outcomes, pooled.moments.count[:, 0] - 1).residuals
         level, weights = _linearised(means[:, :outcomes])
         return cls(np.einsum("co,cok->ck", weights, residuals), means, level)
@@ -78,15 +78,16 @@ def _cell_scores(joint: Joint, fitted_on: Joint, outcomes: int) -> CellScores:
     moments, count = joint.moments, joint.moments.count[:, 0]
     freedom = np.maximum(fitted_on.moments.count[:, 0] - 1, 0).sum()
     fit = fitted_on.within_cells().fit(outcomes, freedom)
-    plain = _at_pooled_covariates(joint, np.eye(outcomes, moments.count.shape[1]))
-    adjusted = _at_pooled_covariates(joint, fit.residuals)
+    pooled = moments.pooled()
+    plain = _at_pooled_covariates(joint, pooled, np.eye(outcomes, moments.count.shape[1]))
+    adjusted = _at_pooled_covariates(joint, pooled, fit.residuals)
     if fit.has_slopes:  # which hide some of the noise, and add some of their own
         left = freedom - fit.rank
         adjusted.root_squares[...] *= np.sqrt(freedom / left * (freedom - 1) / (left - 1))
     if outcomes == 2:
         # A ratio rests on the units that hold its denominator, and a small cell may not yet have
         # met the large ones that others have.
-        share = np.minimum(_effective_share(moments), _effective_share(moments.pooled()))
+        share = np.minimum(_effective_share(moments), _effective_share(pooled))
         count = count * share[:, 1]
     return CellScores(plain, adjusted, np.maximum(count - fit.rank, 0))
 
@@ -94,14 +95,14 @@ def _cell_scores(joint: Joint, fitted_on: Joint, outcomes: int) -> CellScores:
 def _effective_share(weights: Moments) -> Floats:
     """Kish's effective size, as a share of the count."""
     with np.errstate(all="ignore"):
-        variation = weights.root_squares / (weights.origin + weights.offset)
+        variation = weights.root_squares / weights.mean_or_zero()
         return np.asarray(np.nan_to_num(1 / (1 + variation**2 / weights.count)))
 
 
-def _at_pooled_covariates(joint: Joint, residuals: Floats) -> Moments:
+def _at_pooled_covariates(joint: Joint, pooled: Moments, residuals: Floats) -> Moments:
     """Each cell's metric as it would be if its covariates had the means of all the cells'."""
     moments, outcomes = joint.moments, len(residuals)
-    excess = moments.mean_above(moments.pooled())[:, outcomes:] * (moments.count[:, :1] > 0)
+    excess = moments.mean_above(pooled)[:, outcomes:] * (moments.count[:, :1] > 0)
     offsets = moments.offset[:, :outcomes] + excess @ residuals[:, outcomes:].T
     level, weights = _linearised(moments.origin[:, :outcomes] + offsets)
     scores = joint.combined(weights @ residuals, outcomes=outcomes)
@@ -113,8 +114,7 @@ def _at_pooled_covariates(joint: Joint, residuals: Floats) -> Moments:
 def covariate_scores(joint: Joint, metric: Metric) -> Moments:
     """By cell: each covariate, with its mean in place of a missing value, and then each mark."""
     first, size = len(outcomes_of(metric)), len(metric.covariates)
-    pooled = joint.moments.pooled()
-    means = pooled.origin + pooled.offset
+    means = joint.moments.pooled().mean_or_zero()
     fills = means[first : first + size] / np.maximum(1 - means[first + size :], 1e-12)
     coefficients = np.eye(len(means))[first:]
     coefficients[:size, first + size :] = np.diag(fills)
