@@ -38,7 +38,7 @@
 #if defined(__GNUC__)
 #define ECLOSED_INLINE inline __attribute__((always_inline))
 #define ECLOSED_OUTLINE __attribute__((noinline))
-#define ECLOSED_UNROLL _Pragma("GCC unroll 16")
+#define ECLOSED_UNROLL _Pragma("GCC unroll 20")
 #define ECLOSED_NO_UNROLL _Pragma("GCC unroll 1")
 #define ECLOSED_KEEP_SCALAR(integer) __asm__("" : "+r"(integer))
 #define ECLOSED_PREFETCH(address) __builtin_prefetch(address)

@@ -61,6 +61,27 @@ void bitonic_pass(Lanes<double>* values, size_t n, size_t size) {
   }
 }
 
+// The shortest network for eight values, done in registers.
+inline void sort_eight(Lanes<double>* values) {
+  static constexpr unsigned char pairs[][2] = {
+      {0, 2}, {1, 3}, {4, 6}, {5, 7}, {0, 4}, {1, 5}, {2, 6}, {3, 7}, {0, 1}, {2, 3},
+      {4, 5}, {6, 7}, {2, 4}, {3, 5}, {1, 4}, {3, 6}, {1, 2}, {3, 4}, {5, 6}};
+  ECLOSED_NO_UNROLL
+  for (size_t p = 0; p < Lanes<double>::part_count; ++p) {
+    Lanes<double>::Part parts[8];
+    ECLOSED_UNROLL
+    for (size_t k = 0; k < 8; ++k) parts[k] = values[k].parts[p];
+    ECLOSED_UNROLL
+    for (const auto& pair : pairs) {
+      const auto a = parts[pair[0]], b = parts[pair[1]];
+      parts[pair[0]] = a < b ? a : b;
+      parts[pair[1]] = a > b ? a : b;
+    }
+    ECLOSED_UNROLL
+    for (size_t k = 0; k < 8; ++k) values[k].parts[p] = parts[k];
+  }
+}
+
 // Sorts each of the bitonic blocks of `size`, a power of eight, that the n values consist of.
 ECLOSED_OUTLINE inline void finish_merge(Lanes<double>* values, size_t n, size_t size) {
   for (size_t first = 0; size > 1 && first < n; first += size) {
@@ -74,6 +95,7 @@ ECLOSED_OUTLINE inline void finish_merge(Lanes<double>* values, size_t n, size_t
 // that, in O(n log^2 n), but works on eight at a time and on blocks that stay in cache.
 ECLOSED_OUTLINE inline void sort_lanes(Lanes<double>* values, size_t n) {
   if (n < 2) return;
+  if (n == 8) return sort_eight(values);
   size_t levels = 1;
   while (size_t{1} << levels < n) ++levels;
   const size_t size = size_t{1} << levels, first_levels = (levels - 1) % 3 + 1;
