@@ -100,10 +100,11 @@ class Names:
     @classmethod
     def of(cls, labels: Any, argument: str) -> "Names":
         labels = as_sequence(labels, argument, "names")
-        for label in () if set(map(type, labels)) <= {str, int} else labels:
+        kinds = set(map(type, labels))
+        for label in () if kinds <= {str, int} else labels:
             if len(getattr(label, "shape", ())) > 0:
                 raise TypeError(f"{argument} has {show(label)}; give one column of names")
-        given = tuple(label_names(labels))
+        given = tuple(labels if kinds <= {str} else map(label_name, labels))
         if len(set(given)) < len(given):
             repeated = [name for name, times in Counter(given).items() if times > 1]
             raise ValueError(f"{argument} has repeated names: {listing(repeated)}")
@@ -172,6 +173,8 @@ class Names:
         """As `find`, for many names at once."""
         if self.given is None:
             return np.fromiter(map(self.find, names), np.int64, len(names))
+        if len(names) == self.count and tuple(names) == self.given:
+            return np.arange(self.count, dtype=np.int64)
         found = np.fromiter(map(self._positions.get, names, repeat(-1)), np.int64, len(names))
         for at in np.flatnonzero(found < 0).tolist():
             found[at] = self.find(names[at])

@@ -39,7 +39,8 @@ def from_table(table: Table, names: Names) -> Edges:
         blank = labels.index("")
         del labels[blank]
         rows, codes = rows[codes != blank], (codes - (codes > blank))[codes != blank]
-    by_name = _are_ids(labels + target_labels, names)
+    are_text = sources.holds_text() and targets.holds_text()
+    by_name = not are_text and _are_ids(labels + target_labels, names)
     starts = _positions(labels, names, source, by_name)[codes]
     ends = _positions(target_labels, names, target, by_name)[target_codes[rows]]
     if not weights:

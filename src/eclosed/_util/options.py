@@ -84,6 +84,8 @@ def as_choice(value: Any, argument: str, choices: Collection[str]) -> str:
 
 
 def as_nan_policy(value: Any) -> int:
+    if type(value) is str and value in NAN_POLICIES:  # a small call notices the difference
+        return NAN_POLICIES[value]
     return NAN_POLICIES[as_choice(value, "nan_policy", NAN_POLICIES)]
 
 
