@@ -57,7 +57,7 @@ class Table:
         def row(cells: tuple[str, ...], tag: str, bold: bool | None = False) -> str:
             sides = ["left", *["right"] * (len(cells) - 1)]
             parts = (
-                f'<{tag} style="text-align: {side}">{html.escape(cell)}</{tag}>'
+                f'<{tag} style="text-align: {side}; padding: 0.2em 0.6em">{html.escape(cell)}</{tag}>'
                 for cell, side in zip(cells, sides, strict=True)
             )
             style = ' style="font-weight: bold"' if bold else ""
