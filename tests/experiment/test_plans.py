@@ -162,6 +162,19 @@ def test_intervals_use_the_plan(rng):
     plt.close("all")
 
 
+def test_pausing_an_arm_never_narrows_its_interval(rng):
+    """Or whoever pauses an arm that looks bad would make its interval miss too often."""
+    test, widths = ec.Experiment(range(3), "y", control=0, planned_units=40_000), []
+    for arms in [3] + [2] * 9:
+        rows = {"arm": rng.integers(arms, size=4000), "y": rng.standard_normal(4000)}
+        test.update(rows, shares=[1, 1, arms == 3])
+        widths.append(test.to_frame().eval("high - low").to_numpy())
+    running, paused = np.transpose(widths)
+    assert paused == pytest.approx(paused[0])
+    assert running[-1] < running[0] / 4
+    assert "The shares have changed" in repr(test)
+
+
 def test_the_power_table_is_near_the_textbooks(rng):
     y = np.where(rng.random(50_000) < 0.5, np.nan, rng.normal(9, 2, 50_000))
     past = pd.DataFrame({"y": y, "z": rng.standard_normal(50_000), "flat": 1})

@@ -138,6 +138,9 @@ class State:
             period_moments=moments,
         )
 
+    def has_changed_shares(self) -> bool:
+        return bool(self.period_units.sum() < self.units.sum())
+
     def units_left(self, planned_units: int) -> float:
         return max(planned_units - float(self.units.sum()), 0)
 

@@ -94,9 +94,23 @@ def _critical_t(study: Study, mixture: Mixture) -> Floats:
     weight, freedom = (
         np.maximum(x, 1) for x in (mixture.estimates.weight, mixture.estimates.freedom)
     )
-    later = study.state.later_weight(study.design, planned_units)
-    z = -ndtri(PLANNED_SHARE * level / 4) * np.sqrt(1 + later / weight)
+    z = -ndtri(PLANNED_SHARE * level / 4) * np.sqrt(
+        _last_weight(study, weight, planned_units) / weight
+    )
     boundary = np.where(
         mixture.ready & (z < 20), -stdtrit(freedom, ndtr(-np.minimum(z, 20))), np.inf
     )
     return np.minimum(critical, boundary)
+
+
+def _last_weight(study: Study, weight: Floats, planned_units: int) -> Floats:
+    """The weight that each estimate will have by the end of the plan, where its boundary ends.
+
+    Shares may follow the results, and that end must not: an arm that was paused when it looked bad
+    would get its narrowest interval just then. So once they have changed, it is the most that any
+    shares could give, with half of all the units on each side.
+    """
+    state, design = study.state, study.design
+    if state.has_changed_shares():
+        return np.maximum(weight, planned_units / 4 * state.recorded_share(design))
+    return weight + state.later_weight(design, planned_units)

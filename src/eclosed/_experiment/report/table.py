@@ -72,7 +72,7 @@ def table(study: Study, columns: dict[str, Any]) -> Table:
 def _progress(study: Study) -> str:
     units, planned = study.state.units.sum(), study.ledger.planned_units
     if planned is None:
-        return f"{units:,.0f} units so far, with no plan."
+        return f"{counted(int(units), 'unit', 'units')} so far, with no plan."
     used = f"Plan: {units:,.0f} of {planned:,} units used ({math.floor(100 * units / planned)}%)."
     return used if units < planned else f"{used} It has ended, so evidence now grows more slowly."
 
@@ -88,6 +88,11 @@ def _notes(study: Study, columns: dict[str, Any], has_power: bool) -> tuple[str,
     if has_no_lift(columns).any():
         reading.append(
             "A lift without % is a difference, because the control's mean is too near 0."
+        )
+    if study.state.has_changed_shares():
+        reading.append(
+            "The shares have changed, so the lift compares the arms within each period, and need "
+            "not follow from the means."
         )
     notes = [" ".join(reading)]
     if not settings.margins.stated.all():
