@@ -128,3 +128,19 @@ def test_one_id_that_counts_as_several_units(convert, new, rows, warns):
     new().update(rows, count="sessions")
     with warns(r"rows\['sessions'\] counts one id of rows\['id'\] as 4 units"):
         new().update(rows, unit="id", count="sessions")
+
+
+def test_a_margin_that_no_rate_could_exceed(warns):
+    def new(size):
+        metric = ec.Metric("y", alternative="greater", margin=size)
+        return ec.Experiment([0, 1], [metric], control=0, method="normal")
+
+    rows = {"arm": [0, 1] * 100, "y": [1, 0, 0, 1] * 50}
+    with warns("margin of the metric 'y' is 2, but .* Write \"2%\" .* or 0.02 for"):
+        new(2).update(rows)
+    summary = {"arm": [0, 1], "metric": ["y"] * 2, "count": [900] * 2, "mean": [0.1] * 2}
+    with warns("all 0 or 1"):
+        new(2).update_summary(summary | {"variance": [0.09] * 2})
+    new("2%").update(rows)
+    new(2).update(rows | {"y": [3, 0, 0, 1] * 50})
+    new(2).update(rows | {"y": [1, 1] + [0] * 198})

@@ -13,7 +13,7 @@ from .._util.types import Floats, Integers
 from .checks import check_open_cells, warn_if_units_share_an_id
 from .design import Design
 from .evidence.exact import Bets, Gains, slices_for
-from .evidence.guards import Doubts, outlier_sentences
+from .evidence.guards import Doubts, margin_sentences, outlier_sentences
 from .evidence.ledger import Ledger, mixture_of
 from .evidence.mixture import Mixture
 from .evidence.plan import Aim
@@ -133,7 +133,9 @@ class Study:
         ledger = ledger.closed(
             aim, state, self.design, self.settings, ~doubts.metrics, monitor.alpha
         )
-        for sentence in doubts.sentences:
+        for sentence in (
+            margin_sentences(self.design, self.settings.margins, state) + doubts.sentences
+        ):
             warn_about_input(sentence)
         if doubts.of_shares:
             monitor.update({}, look=look)

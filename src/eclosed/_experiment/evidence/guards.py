@@ -11,11 +11,13 @@ from ..._util.types import Bools, Floats
 from ..design import Design
 from ..scores.moments import Moments
 from ..scores.rows import Totals
+from ..settings import Sizes
 from .mixture import Mixture
 from .sample_ratio import ALARM
 from .state import State
 
 _DOMINANT_SHARE, _ENOUGH_OTHERS = 0.9, 100
+_ENOUGH_ONES = 20  # with fewer, a count may only seem to be a rate
 
 
 @dataclass(frozen=True)
@@ -88,6 +90,21 @@ def _changed_covariates(design: Design, state: State) -> tuple[Bools, list[str]]
                 f"{show(metric.name)} while this lasts; a covariate must be fixed before assignment"
             )
     return doubted, sentences
+
+
+def margin_sentences(design: Design, margins: Sizes, state: State) -> list[str]:
+    """On each margin of 1 or more for a rate, which would call any harm safe."""
+    if not margins.any_stated:
+        return []
+    ones = (state.moments.count * state.moments.mean_or_zero()).sum(axis=0)
+    is_rate = state.moments.is_binary(0.04).all(axis=0) & (ones >= _ENOUGH_ONES)
+    return [
+        f"margin of the metric {show(metric.name)} is {size:g}, but its values are all 0 or 1, so "
+        f'any harm is within it. Write "{size:g}%" for a percentage of the control\'s mean, or '
+        f"{size / 100:g} for percentage points"
+        for metric, size, rate in zip(design.definitions, margins.absolute, is_rate, strict=True)
+        if rate and size >= 1 and metric.per is None
+    ]
 
 
 def outlier_sentences(design: Design, state: State, batch: Totals) -> list[str]:
