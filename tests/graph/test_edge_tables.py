@@ -98,3 +98,8 @@ def test_a_third_column_that_may_not_be_weights(warns):
 def test_bad_tables(columns, message):
     with pytest.raises(ValueError, match=message):
         ec.Graph.from_edges(WEIGHTS, pd.DataFrame(columns))
+
+
+def test_edges_before_weights():
+    with pytest.raises(TypeError, match=r"pass \{name: weight\} first"):
+        ec.Graph.from_edges([("A", "B")], {"A": 1, "B": 0})

@@ -121,3 +121,11 @@ def test_the_search_finishes_at_its_limit_and_refuses_past_it():
     assert bound(20) == 10
     with pytest.raises(ValueError, match=r"200 hypotheses .* at most 20"):
         bound(200)
+
+
+@pytest.mark.parametrize("convert", [list, np.array])
+def test_a_mask_of_zeros_and_ones_is_not_taken_silently_for_positions(convert, warns):
+    result = ec.closed_test({"A": 60, "B": 25, "C": 1})
+    for question in (result.true_discoveries, result.evidence, result.controls_fdr):
+        with warns("a 0 or a 1 for each hypothesis"):
+            assert question(convert([0, 0, 1])) == question(["A", "B"])

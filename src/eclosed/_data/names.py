@@ -258,6 +258,11 @@ class Names:
             )
         hypotheses = subset if type(subset) is np.ndarray else _listed(subset)
         if (found := self.plain_positions(hypotheses)) is not None:
+            if len(found) == self.count > 2 and found.max() <= 1 and is_integer(hypotheses[0]):
+                warn_about_input(
+                    "subset has a 0 or a 1 for each hypothesis, but these are read as positions; "
+                    "for a mask, pass numpy.flatnonzero(mask)"
+                )
             return found
         hypotheses = _listed(hypotheses)
         for hypothesis in hypotheses:

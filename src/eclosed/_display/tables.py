@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 _ALL_ROWS, _TOP_ROWS = 30, 20
+_PADDING = "padding: 0.2em 0.6em"
 
 
 def rows_to_show(strength: Any, most: int = _ALL_ROWS, top: int = _TOP_ROWS) -> list[int]:
@@ -57,7 +58,7 @@ class Table:
         def row(cells: tuple[str, ...], tag: str, bold: bool | None = False) -> str:
             sides = ["left", *["right"] * (len(cells) - 1)]
             parts = (
-                f'<{tag} style="text-align: {side}; padding: 0.2em 0.6em">{html.escape(cell)}</{tag}>'
+                f'<{tag} style="text-align: {side}; {_PADDING}">{html.escape(cell)}</{tag}>'
                 for cell, side in zip(cells, sides, strict=True)
             )
             style = ' style="font-weight: bold"' if bold else ""

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 
-from .._data.names import label_name
+from .._data.columns import column_name
 from .._data.times import Look, next_look
 from .._display.tables import Table, Tabular
 from .._graph import Graph
@@ -181,10 +181,11 @@ class Experiment(Tabular, Resumable):
         """
         study = self._study
         self._check_update("rows", look)
-        unit, count = (None if name is None else label_name(name) for name in (unit, count))
+        unit = None if unit is None else column_name(unit, "unit")
+        count = None if count is None else column_name(count, "count")
         self._study = study.with_rows(
             rows,
-            RowReader(study.design, label_name(arm), count, unit, study.state.seen),
+            RowReader(study.design, column_name(arm, "arm"), count, unit, study.state.seen),
             None if shares is None else study.design.read_shares(shares, "shares"),
             as_planned_units(planned_units),
             look,
@@ -215,7 +216,7 @@ class Experiment(Tabular, Resumable):
             )
         self._check_update("summaries", look)
         plan = as_planned_units(planned_units)
-        self._study = self._study.with_summary(table, label_name(arm), plan, look)
+        self._study = self._study.with_summary(table, column_name(arm, "arm"), plan, look)
 
     def _check_update(self, source: str, look: Any) -> None:
         if (earlier := self._study.state.source) not in (None, source):
@@ -251,7 +252,7 @@ class Experiment(Tabular, Resumable):
         """
         if not 0 < (wanted := as_real(power, "power")) < 1:
             raise ValueError(f"power is {show(power)}; it must be between 0 and 1, such as 0.8")
-        column = None if count is None else label_name(count)
+        column = None if count is None else column_name(count, "count")
         return self._frame(power_columns(self._study, past_rows, column, wanted), "power_table")
 
     @property

@@ -112,6 +112,8 @@ class Graph:
         >>> ec.Graph.from_edges({"A": 1, "B": 0, "C": 0}, [("A", "B", 0.8), ("A", "C")]).kind
         'forest'
         """
+        if type(edges) is dict and isinstance(weights, list):
+            raise TypeError("weights is a list and edges is a dict; pass {name: weight} first")
         vector = unpack_vector(weights, "weights", None)
         names = own_names(vector, "weights")
         shares = in_graph_order(vector, names, "weights")

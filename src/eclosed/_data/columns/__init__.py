@@ -9,7 +9,7 @@ from .forms import Column, Encoded
 from .labels import Coded, check_same_rows, code_labels, refuse_missing, rounding_note
 from .numbering import number_integers, rows_by_group
 from .table import Table
-from .tables import lazy_partitions, open_table, read_columns
+from .tables import column_name, lazy_partitions, open_table, read_columns
 
 __all__ = [
     "Coded",
@@ -21,6 +21,7 @@ __all__ = [
     "as_column",
     "check_same_rows",
     "code_labels",
+    "column_name",
     "first_index",
     "lazy_partitions",
     "library_column",

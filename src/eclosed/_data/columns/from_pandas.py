@@ -1,6 +1,7 @@
 """pandas' Series, indexes, arrays and DataFrames."""
 
 import sys
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -43,5 +44,8 @@ def open_table(frame: Any) -> Table:
     # Making a Series of a column takes longer than a small table's whole analysis. So pandas' own
     # way to the bare array is used, for as long as it has one.
     array_at = getattr(frame, "_get_column_array", lambda at: frame.iloc[:, at])
-    headings = frame.columns.tolist()
-    return Table(headings, lambda positions: [_read(array_at(at)) for at in positions])
+
+    def read(positions: Sequence[int]) -> list[Column]:
+        return [_read(array_at(at)) for at in positions]
+
+    return Table(frame.columns.tolist(), read, index_names=frame.index.names)

@@ -15,6 +15,7 @@ class Table:
     read: Callable[[Sequence[int]], list[Column]]  # the columns at some positions
     # The positions of columns that only store the index of the pandas table that this once was.
     stored_index: tuple[int, ...] = ()
+    index_names: Sequence[Any] = ()  # of the levels of an index, which are not columns
 
     def data_positions(self) -> list[int]:
         """Of the columns that are the table's own data."""

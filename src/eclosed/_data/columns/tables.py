@@ -9,7 +9,7 @@ from ..._util.messages import listing, show, suggestion
 from ..._util.optional import is_a
 from ..names import composed, label_name
 from . import from_arrow, from_dask, from_pandas, from_polars
-from .door import as_column
+from .door import as_column, library_column
 from .forms import Column
 from .labels import check_same_rows
 from .table import Table
@@ -76,7 +76,20 @@ def _through_narwhals(data: Any, argument: str) -> Table | None:
     return Table(headings, read)
 
 
-def find_columns(headings: Sequence[Any], wanted: Sequence[str], argument: str) -> list[int]:
+def column_name(label: Any, argument: str) -> str:
+    """The name of a column, in place of which people often pass the column itself."""
+    if type(label) is str:
+        return label
+    if isinstance(label, list) or getattr(label, "ndim", 0) or library_column(label) is not None:
+        raise TypeError(
+            f"{argument} is a {type(label).__name__}; it must be the name of one column"
+        )
+    return label_name(label)
+
+
+def find_columns(
+    headings: Sequence[Any], wanted: Sequence[str], argument: str, index_names: Sequence[Any] = ()
+) -> list[int]:
     """The position of each of the `wanted` names."""
     names = [label_name(heading) for heading in headings]
     places: dict[str, list[int]] = {}
@@ -90,6 +103,8 @@ def find_columns(headings: Sequence[Any], wanted: Sequence[str], argument: str) 
             raise ValueError(f"{argument} has more than one column named {show(name)}")
         if not found:
             hint = suggestion(name, names) or f"; it has {listing(names) or 'none'}"
+            if name in index_names:
+                hint = "; it is in the index, so call reset_index() first"
             raise ValueError(f"{argument} has no column {show(name)}{hint}")
         positions += found
     return positions
@@ -106,7 +121,8 @@ def read_columns(
         )
     present = [name for name in optional if name in map(label_name, table.headings)]
     names = list(dict.fromkeys([*wanted, *present]))
-    return dict(zip(names, table.read(find_columns(table.headings, names, argument)), strict=True))
+    positions = find_columns(table.headings, names, argument, table.index_names)
+    return dict(zip(names, table.read(positions), strict=True))
 
 
 def lazy_partitions(data: Any, wanted: Sequence[str], argument: str) -> list[Any] | None:

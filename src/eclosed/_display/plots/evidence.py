@@ -132,7 +132,7 @@ def draw_history(
         entries.append((lines[0], f"the next {len(others)}"))
     bar = ax.axhline(scale.threshold, color=INK, linewidth=0.8, zorder=0)
     entries.append((bar, f"threshold {number_text(threshold)}"))
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     ax.set(xlabel="look", ylabel="adjusted evidence", ylim=scale.limits())
     return finish(ax, entries, title)
 

@@ -22,7 +22,8 @@ def check_size(nodes: int, edges: int = 0) -> None:
     if nodes > MAX_NODES or edges > MAX_EDGES:
         raise ValueError(
             f"this graph is too large to read as a picture: the limits are {MAX_NODES} hypotheses "
-            f"and {MAX_EDGES:,} edges; use to_dot() with Graphviz, or remove() to draw a part"
+            f"and {MAX_EDGES:,} edges; draw a smaller graph of the same design, or use "
+            "to_dot() with Graphviz"
         )
 
 
