@@ -80,7 +80,8 @@ def column_name(label: Any, argument: str) -> str:
     """The name of a column, in place of which people often pass the column itself."""
     if type(label) is str:
         return label
-    if isinstance(label, list) or getattr(label, "ndim", 0) or library_column(label) is not None:
+    is_array = isinstance(label, list) or getattr(label, "ndim", 0) > 0
+    if is_array or library_column(label) is not None:
         raise TypeError(
             f"{argument} is a {type(label).__name__}; it must be the name of one column"
         )
