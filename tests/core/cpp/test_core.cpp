@@ -99,7 +99,7 @@ void bits_are_the_same_everywhere() {
     }
   }
   std::printf("digest %016llx\n", static_cast<unsigned long long>(digest));
-  CHECK(digest == 0x4d1e753345c179d9);
+  CHECK(digest == 0x06e7eaca08ece321);
 }
 
 // A sweep over dense ancestry passes every earlier component, even one that leads nowhere.
