@@ -228,3 +228,14 @@ def test_a_refused_update_keeps_the_plan():
     with pytest.raises(ValueError, match="power is 80"):
         test.power_table({"y": [1, 2]}, power=80)
     assert test.planned_units == 100
+
+
+@pytest.mark.parametrize("plan", [None, 10_000])
+@pytest.mark.parametrize("guarantee", ["always-valid", "post-hoc"])
+def test_the_least_alpha(guarantee, plan, new, rows):
+    test = new(alpha=5e-324, planned_units=plan, guarantee=guarantee, effect="5%")
+    test.update(rows)
+    frame = test.to_frame()
+    assert list(frame["finding"]) == ["open"] * 4
+    assert np.all((frame["low"] < 0) & (frame["high"] > 0))
+    assert np.all(test.power_table(rows)["units_needed"] > 1e5)

@@ -23,6 +23,7 @@ def log_targets(graph: Graph, log_evalues: Floats, level: float, guarantee: str)
     The log target is -inf for a hypothesis that the classical procedure rejects already, and inf
     for one that no weight can reach. Under an adjuster, which must be the mixture, it is higher.
     """
+    level = max(level, 1e-300)  # any target is fair, and this one's arithmetic stays in range
     if guarantee == "post-hoc":
         level = float(np.exp(-_before_adjusting(np.array([-np.log(level)]))[0]))
     families = log_evalues.reshape(-1, len(graph))

@@ -1,6 +1,5 @@
 """The open-ended normal method: a mixture of t statistics for each difference in means."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -70,12 +69,12 @@ class Mixture:
             logs = self._by_scale(self.t)[..., None, :] + np.log(2 * chances)
         return np.where(self.ready[..., None], log_sum(logs), 0.0)
 
-    def critical_t(self, level: float) -> Floats:
+    def critical_t(self, log_level: float) -> Floats:
         """The least t that the two-sided mixture rejects at this level; inf if there is none."""
         low, high = np.full(self.t.shape, -30.0), np.full(self.t.shape, 30.0)  # logs of t
 
         def rejects(log_t: Floats) -> Bools:
-            return log_sum(self._by_scale(np.exp(log_t))) >= -math.log(level)
+            return log_sum(self._by_scale(np.exp(log_t))) >= -log_level
 
         bounded = self.ready & rejects(high)
         for _ in range(55):

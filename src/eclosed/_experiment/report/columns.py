@@ -1,5 +1,6 @@
 """An experiment's counts, estimates, intervals and decisions, as the columns of its table."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -85,16 +86,16 @@ def _critical_t(study: Study, mixture: Mixture) -> Floats:
     from scipy.special import ndtr, ndtri, stdtrit
 
     planned_units = study.ledger.planned_units
-    level = study.monitor.alpha / len(study.design.names)
+    log_level = math.log(study.monitor.alpha) - math.log(len(study.design.names))
     if planned_units is None:
-        return mixture.critical_t(level)
-    critical = mixture.critical_t((1 - PLANNED_SHARE) * level)
+        return mixture.critical_t(log_level)
+    critical = mixture.critical_t(math.log1p(-PLANNED_SHARE) + log_level)
     if not study.ledger.within_plan:
         return critical
     weight, freedom = (
         np.maximum(x, 1) for x in (mixture.estimates.weight, mixture.estimates.freedom)
     )
-    z = -ndtri(PLANNED_SHARE * level / 4) * np.sqrt(
+    z = -ndtri(PLANNED_SHARE * math.exp(log_level) / 4) * np.sqrt(
         _last_weight(study, weight, planned_units) / weight
     )
     boundary = np.where(
