@@ -138,6 +138,22 @@ def test_holm_on_every_order(n, weighted, rng):
                 assert sign * (weights[i] * (e[i] - t) - weights @ np.maximum(t - e, 0)) >= 0
 
 
+@pytest.mark.parametrize("n", [4097, 30_011, 300_007])
+def test_every_value_of_a_long_holm_family(n, rng):
+    """Whole e-values have exact sums, so each adjusted value is one rounding from the truth."""
+    even, skewed = rng.uniform(2**20, 2**21, n), np.minimum(rng.lognormal(9, 3, n), 2**30)
+    crowded = np.where(rng.random(n) < 0.4, rng.normal(8000, 20, n), skewed)
+    with_infinities = np.where(rng.random(n) < 0.01, np.inf, skewed)
+    evalues = np.round([even, skewed, crowded, with_infinities, skewed // 999, np.sort(skewed)])
+    for e, found in zip(evalues, builds.adjust(ec.Graph.holm(n), evalues), strict=True):
+        ranked = np.sort(e[np.isfinite(e)])
+        sums = np.append(0, np.cumsum(ranked))
+        # The k-th least value lowers the mean of e_i and those before it if e_i is above this.
+        breakpoints = np.arange(1, len(ranked) + 1) * ranked - sums[:-1]
+        joined = np.searchsorted(breakpoints, e)
+        np.testing.assert_allclose(found, (e + sums[joined]) / (joined + 1), rtol=1e-14)
+
+
 @pytest.mark.parametrize("cyclic", [False, True])
 @pytest.mark.parametrize("ratio", [1, 0.5])
 def test_long_chains_and_rings(cyclic, ratio, rng):
