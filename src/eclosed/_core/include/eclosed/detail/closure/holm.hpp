@@ -59,7 +59,7 @@ void holm_equal(const T* e, T* out, size_t n, T total_weight, Context& context) 
   T* bucketed = scratch.take<T>(n);
   T* sums = scratch.take<T>(n + 1);
   T* breakpoints = out;
-  RadixPass<T> pass(e, n, RadixPass<T>::take_counts(n, scratch), true, context);
+  RadixPass<T> pass(e, n, RadixPass<T>::take_room(n, scratch), true, context);
   pass.scatter(bucketed);
   pass.finish(bucketed, breakpoints, sums);
   find_breakpoints(breakpoints, sums, n, context);

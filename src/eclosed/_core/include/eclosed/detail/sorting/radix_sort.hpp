@@ -1,5 +1,5 @@
-// Sorts non-negative numbers by a most-significant-digit radix sort, finished by insertion sort.
-// Each pass costs O(n), and typical data needs two.
+// Sorts non-negative numbers by a most-significant-digit radix sort, finished by a sorting network
+// or by insertion sort. Each pass costs O(n), and typical data needs one or two.
 #pragma once
 
 #include <algorithm>
@@ -8,6 +8,7 @@
 #include "../numbers/elementary.hpp"
 #include "../numbers/lanes.hpp"
 #include "../runtime/context.hpp"
+#include "sorting_network.hpp"
 
 namespace eclosed::ECLOSED_ISA {
 
@@ -87,10 +88,28 @@ struct Buckets {
 template <class Item>
 class RadixPass {
  public:
-  // At least one item. `next` comes from `take_counts`. The first pass of a sort may set its range
-  // from a sample, so that a few extreme values cannot crowd the rest into one bucket.
-  RadixPass(const Item* items, size_t n, size_t* next, bool is_first, Context& context)
-      : items_(items), n_(n), next_(next), context_(context), buckets_(measure(is_first)) {
+  // The scratch memory of a whole sort. Its size does not depend on the items.
+  struct Room {
+    size_t* counts;
+    RunSorter runs;
+  };
+
+  static Room take_room(size_t n, Scratch& scratch) {
+    constexpr size_t most_passes = 18;  // all but the first settle at least 4 of the 64 bits
+    return {scratch.take<size_t>(most_passes * most_buckets(n)),
+            RunSorter(has_plain_items ? n : 0, scratch)};
+  }
+
+  // At least one item. The first pass of a sort may set its range from a sample, so that a few
+  // extreme values cannot crowd the rest into one bucket.
+  RadixPass(const Item* items, size_t n, const Room& room, bool is_first, Context& context)
+      : items_(items),
+        n_(n),
+        next_(room.counts),
+        runs_(room.runs),
+        context_(context),
+        buckets_(measure(is_first)) {
+    size_t* const next = next_;
     std::fill_n(next, buckets_.count(), size_t{0});
     place_each([](size_t, size_t, const Item&) {});  // which counts the items in each bucket
     size_t largest = 0;
@@ -99,11 +118,6 @@ class RadixPass {
       start += std::exchange(next[b], start);
     }
     largest_ = largest;
-  }
-
-  static size_t* take_counts(size_t n, Scratch& scratch) {
-    constexpr size_t most_passes = 18;  // all but the first settle at least 4 of the 64 bits
-    return scratch.take<size_t>(most_passes * (std::min)(2 * n, most_counts));
   }
 
   const Buckets& buckets() const { return buckets_; }
@@ -129,10 +143,11 @@ class RadixPass {
         return a < b;
       });
     }
-    for (size_t b = 0, start = 0; b < count; start = next_[b++]) {
-      // Where it is free, every bucket uses the front of `spare`, which then stays in cache.
-      sort(bucketed + start, to + start, spare == bucketed ? spare + start : spare,
-           next_[b] - start, next_ + count, false, context_);
+    size_t edges[lane_count + 1] = {};
+    for (size_t first = 0; first < count; first += lane_count) {
+      edges[0] = edges[lane_count];
+      for (size_t b = 0; b < lane_count; ++b) edges[b + 1] = next_[lesser(first + b, count - 1)];
+      sort_sixteen_buckets(bucketed, to, spare, edges);
     }
   }
 
@@ -147,11 +162,11 @@ class RadixPass {
     });
   }
 
-  static void sort(const Item* from, Item* to, Item* spare, size_t n, size_t* next, bool is_first,
-                   Context& context) {
+  static void sort(const Item* from, Item* to, Item* spare, size_t n, const Room& room,
+                   bool is_first, Context& context) {
     if (n <= few_items || std::is_sorted(from, from + n))
       return insertion_sort(from, to, n, context);
-    RadixPass pass(from, n, next, is_first, context);
+    RadixPass pass(from, n, room, is_first, context);
     Item* bucketed = from == to ? spare : to;
     pass.scatter(bucketed);
     pass.finish(bucketed, to, spare);
@@ -159,10 +174,22 @@ class RadixPass {
 
  private:
   static constexpr size_t few_items = 24;  // as many as insertion sorts best
-  static constexpr size_t most_counts = 4096;
-  // A pass that must be followed by another uses fewer buckets, whose ends stay in cache.
-  static size_t most_buckets(size_t n) {
-    return (std::min)(2 * n, n > 16384 ? size_t{2048} : most_counts);
+  static constexpr bool has_plain_items = std::is_same_v<Item, double>;
+  // Few enough that the end of every bucket stays in cache.
+  static size_t most_buckets(size_t n) { return (std::min)(2 * n, size_t{4096}); }
+
+  void sort_sixteen_buckets(const Item* bucketed, Item* to, Item* spare,
+                            const size_t* edges) const {
+    if constexpr (has_plain_items) {
+      if (runs_.try_sort(bucketed, to, edges)) return context_.tick(edges[lane_count] - edges[0]);
+    }
+    const Room rest{next_ + buckets_.count(), runs_};
+    for (size_t b = 0; b < lane_count; ++b) {
+      const size_t start = edges[b];
+      // Where it is free, every bucket uses the front of `spare`, which then stays in cache.
+      sort(bucketed + start, to + start, spare == bucketed ? spare + start : spare,
+           edges[b + 1] - start, rest, false, context_);
+    }
   }
 
   // Gives item i the next position in its bucket, and calls placed(i, position, item). Items are
@@ -206,6 +233,7 @@ class RadixPass {
   const Item* items_;
   size_t n_;
   size_t* next_;  // each bucket's next position: first its start, and after `scatter` its end
+  RunSorter runs_;
   Context& context_;
   Buckets buckets_;
   size_t largest_ = 0;
@@ -215,7 +243,7 @@ class RadixPass {
 template <class Item>
 void sort(Item* items, Item* spare, size_t n, Context& context) {
   Scratch scratch(context.memory);
-  RadixPass<Item>::sort(items, items, spare, n, RadixPass<Item>::take_counts(n, scratch), true,
+  RadixPass<Item>::sort(items, items, spare, n, RadixPass<Item>::take_room(n, scratch), true,
                         context);
 }
 

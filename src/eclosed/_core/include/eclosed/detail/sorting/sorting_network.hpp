@@ -1,7 +1,10 @@
 // Sorting by a fixed sequence of comparisons.
 #pragma once
 
-#include "../numbers/lanes.hpp"
+#include <algorithm>
+
+#include "../numbers/transpose.hpp"
+#include "../runtime/memory.hpp"
 
 namespace eclosed::ECLOSED_ISA {
 
@@ -106,5 +109,41 @@ ECLOSED_OUTLINE inline void sort_lanes(Lanes<double>* values, size_t n) {
   if (first_levels == 3) bitonic_pass<3, true>(values, n, size);
   finish_merge(values, n, size >> first_levels);
 }
+
+// Sorts sixteen runs of a long array at once, one to a lane.
+class RunSorter {
+ public:
+  // For an array of n values.
+  RunSorter(size_t n, Scratch& scratch)
+      : rows_(scratch.take<double>(room_for(n) * lane_count)),
+        columns_(scratch.take<Lanes<double>>(room_for(n))) {}
+
+  // Run r lies between edges[r] and edges[r + 1], both in `from` and in `to`, which may be the
+  // same. It declines, and returns false, if a radix sort would be quicker: where the vectors are
+  // narrow, a run is long, or the lanes would be half empty.
+  bool try_sort(const double* from, double* to, const size_t* edges) const {
+    if (Lanes<double>::per_part < 4) return false;
+    size_t longest = 0;
+    for (size_t r = 0; r < lane_count; ++r) longest = greater(longest, edges[r + 1] - edges[r]);
+    if (longest > room_for(edges[lane_count] - edges[0])) return false;
+    for (size_t r = 0; r < lane_count; ++r) {
+      double* row = rows_ + r * longest;
+      std::fill(std::copy(from + edges[r], from + edges[r + 1], row), row + longest, infinity);
+    }
+    gather_rows(rows_, lane_count, longest, columns_);
+    sort_lanes(columns_, longest);
+    scatter_rows(columns_, lane_count, longest, rows_);
+    for (size_t r = 0; r < lane_count; ++r)
+      std::copy_n(rows_ + r * longest, edges[r + 1] - edges[r], to + edges[r]);
+    return true;
+  }
+
+ private:
+  // The longest run that it takes, among sixteen that hold `total` values.
+  static size_t room_for(size_t total) { return lesser(2 * total / lane_count, size_t{4096}); }
+
+  double* rows_;
+  Lanes<double>* columns_;
+};
 
 }  // namespace eclosed::ECLOSED_ISA
