@@ -30,11 +30,10 @@ class Gate {
 
   // Replaces each h by the family's mean of min(e_j, h).
   void pass(T* values, size_t count, Context& context) const {
-    const auto mean = [*this, values](size_t i, size_t below) {
-      const T rest = below < size_ ? T(as_double(size_ - below)) * values[i] : T(0.0);
-      values[i] = lesser(values[i], (sums_[below] + rest) / T(as_double(size_)));
+    const auto replace = [*this, values](size_t first, size_t size, const size_t* ranks) {
+      for (size_t g = 0; g < size; ++g) values[first + g] = mean(values[first + g], ranks[g]);
     };
-    rank_each(values, count, Buckets::of_everything(), sorted_, finite_, context, mean);
+    rank_each(values, count, Buckets::of_everything(), sorted_, finite_, context, replace);
   }
 
   // The least h that `pass` takes to `wanted`, or infinity if there is none.
@@ -48,6 +47,12 @@ class Gate {
   }
 
  private:
+  // The mean of min(e_j, h), given how many e-values are below h.
+  T mean(T h, size_t below) const {
+    const T rest = below < size_ ? T(as_double(size_ - below)) * h : T(0.0);
+    return lesser(h, (sums_[below] + rest) / T(as_double(size_)));
+  }
+
   size_t size_, finite_ = 0;
   T *sorted_, *sums_;
 };

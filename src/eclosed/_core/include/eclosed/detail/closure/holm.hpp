@@ -63,9 +63,14 @@ void holm_equal(const T* e, T* out, size_t n, T total_weight, Context& context) 
   pass.scatter(bucketed);
   pass.finish(bucketed, breakpoints, sums);
   find_breakpoints(breakpoints, sums, n, context);
-  rank_each(bucketed, n, pass.buckets(), breakpoints, n - 1, context, [=](size_t i, size_t k) {
-    bucketed[i] = holm_value(bucketed[i], sums[k], T(as_double(k + 1)), total_weight);
-  });
+  const auto adjust = [=](size_t first, size_t size, const size_t* ranks) {
+    T* own = bucketed + first;
+    T others[rank_group];  // looked up first, so that the divisions can be vectorised
+    for (size_t g = 0; g < size; ++g) others[g] = sums[ranks[g]];
+    for (size_t g = 0; g < size; ++g)
+      own[g] = holm_value(own[g], others[g], T(as_double(ranks[g] + 1)), total_weight);
+  };
+  rank_each(bucketed, n, pass.buckets(), breakpoints, n - 1, context, adjust);
   pass.unscatter(bucketed, out);
 }
 
@@ -172,7 +177,9 @@ void holm_weighted(const T* e, T* out, const Network& network, Context& context)
   // No step whose deficit reaches w_i e_i joins, and the last that does is seldom far below those.
   Index* bounds = scratch.take<Index>(n);
   rank_each(out, n, Buckets::of_everything(), deficits, count, context,
-            [=](size_t i, size_t k) { bounds[i] = static_cast<Index>(k); });
+            [=](size_t first, size_t size, const size_t* ranks) {
+              for (size_t g = 0; g < size; ++g) bounds[first + g] = static_cast<Index>(ranks[g]);
+            });
   context.each(n, [&](size_t i) {
     const size_t ahead = greater(size_t{bounds[lesser(i + 12, n - 1)]}, size_t{2}) - 2;
     ECLOSED_PREFETCH(steps + lesser(ahead, count));

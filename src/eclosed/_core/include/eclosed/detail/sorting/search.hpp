@@ -11,22 +11,22 @@ ECLOSED_INLINE bool is_less(const Wide& a, const Wide& b) {
   return (a.scale < b.scale) | ((a.scale == b.scale) & (a.mantissa < b.mantissa));
 }
 
-// For each i < n, calls found(i, k) with the number k of `sorted` values below x[i]. Several binary
-// searches run side by side, with no branches.
-template <class T, class Found>
-void rank_by_bisection(const T* x, size_t n, const T* sorted, size_t count, Context& context,
-                       Found found) {
-  static constexpr size_t group = 4;  // static, or MSVC would not treat it as constant in a lambda
-  context.each((n + group - 1) / group, [&](size_t first) {
-    first *= group;
-    size_t at[group] = {};
+// A value's rank is the number of sorted values below it. They are found so many at a time.
+inline constexpr size_t rank_group = 128;
+
+// The ranks of n values, by several binary searches that run side by side, with no branches.
+template <class T>
+void rank_by_bisection(const T* x, size_t n, const T* sorted, size_t count, size_t* ranks) {
+  constexpr size_t together = 4;
+  for (size_t first = 0; first < n; first += together) {
+    size_t at[together] = {};
     for (size_t left = count + 1; left > 1; left -= left / 2) {
-      for (size_t g = 0; g < group; ++g) {
+      for (size_t g = 0; g < together; ++g) {
         at[g] += is_less(sorted[at[g] + left / 2 - 1], x[lesser(first + g, n - 1)]) * (left / 2);
       }
     }
-    for (size_t g = 0; g < group && first + g < n; ++g) found(first + g, at[g]);
-  });
+    for (size_t g = 0; g < together && first + g < n; ++g) ranks[first + g] = at[g];
+  }
 }
 
 // Searches sixteen sorted tables at once, one to a lane. They have `count` entries, and then
@@ -147,47 +147,98 @@ class RankEstimator {
   size_t* before_;  // about how many of the sorted numbers are in earlier buckets
 };
 
-// The same ranks for a long table. A good guess is settled by counting in a small
-// window, with no unpredictable branch.
-template <class Found>
-void rank_by_guessing(const double* x, size_t n, const Buckets& expected, const double* sorted,
-                      size_t count, Context& context, Found found) {
-  Scratch scratch(context.memory);
-  const RankEstimator estimator(sorted, count, expected, scratch, context);
-  size_t last = 0;
-  const auto search = [=, &last](double own) {  // among ties, the last answer often holds
-    if ((last == 0 || sorted[last - 1] < own) && (last == count || sorted[last] >= own))
-      return last;
-    return last = static_cast<size_t>(std::lower_bound(sorted, sorted + count, own) - sorted);
-  };
-  constexpr size_t group = 64, half = lane_count / 2;
-  for (size_t first = 0; first < n; first += group) {
-    const size_t size = lesser(group, n - first);
-    size_t at[group];
-    for (size_t g = 0; g < size; ++g) {
-      at[g] = lesser(greater(estimator.guess(x[first + g]), half) - half, count - lane_count);
-      ECLOSED_PREFETCH(sorted + at[g] + half);
-    }
-    for (size_t g = 0; g < size; ++g) {
-      const size_t below = Lanes<double>::load(sorted + at[g]).count_below(x[first + g]);
-      at[g] = below % lane_count != 0 ? at[g] + below : search(x[first + g]);
-    }
-    for (size_t g = 0; g < size; ++g) found(first + g, at[g]);
-    context.tick(size);
-  }
-}
+// Searches a long table. A good guess is settled by counting in a small window, with no
+// unpredictable branch.
+class GuessingSearch {
+ public:
+  GuessingSearch(const double* sorted, size_t count, const Buckets& expected, Scratch& scratch,
+                 Context& context)
+      : sorted_(sorted), count_(count), estimator_(sorted, count, expected, scratch, context) {}
 
-// For each i < n, calls found(i, k) with the number k of `sorted` values below x[i]. It is quickest
-// if the x are within the range of `expected`, and roughly in order.
+  // For at most `rank_group` values.
+  ECLOSED_INLINE void rank(const double* x, size_t n, size_t* ranks) {
+    if (n == rank_group && try_ranking_together(x, ranks)) return;
+    for (size_t g = 0; g < n; ++g) {
+      ranks[g] = window_for(x[g]);
+      ECLOSED_PREFETCH(sorted_ + ranks[g] + lane_count / 2);
+    }
+    for (size_t g = 0; g < n; ++g) ranks[g] = settle(x[g], ranks[g]);
+  }
+
+ private:
+  using V = Lanes<double>;
+
+  ECLOSED_INLINE size_t window_for(double x) const {
+    constexpr size_t half = lane_count / 2;
+    return lesser(greater(estimator_.guess(x), half) - half, count_ - lane_count);
+  }
+
+  ECLOSED_INLINE size_t settle(double x, size_t window) {
+    const size_t below = V::load(sorted_ + window).count_below(x);
+    return below % lane_count != 0 ? window + below : search(x);
+  }
+
+  size_t search(double x) {  // among ties, the last answer often holds
+    if ((last_ == 0 || sorted_[last_ - 1] < x) && (last_ == count_ || sorted_[last_] >= x))
+      return last_;
+    return last_ = static_cast<size_t>(std::lower_bound(sorted_, sorted_ + count_, x) - sorted_);
+  }
+
+  // If few entries lie between a group's least and greatest values, it compares each with all.
+  ECLOSED_INLINE bool try_ranking_together(const double* x, size_t* ranks) {
+    V lows = V::load(x), highs = lows;
+    for (size_t g = lane_count; g < rank_group; g += lane_count) {
+      lows = lesser(lows, V::load(x + g));
+      highs = greater(highs, V::load(x + g));
+    }
+    const double least = lows.reduce([](auto a, auto b) { return lesser(a, b); }),
+                 greatest = highs.reduce([](auto a, auto b) { return greater(a, b); });
+    const size_t low = settle(least, window_for(least)),
+                 high = settle(greatest, window_for(greatest));
+    if (high - low > 8 * V::per_part) return false;
+    constexpr size_t held = 4 * V::per_part;  // in registers
+    for (size_t first = 0; first < rank_group; first += held) {
+      size_t at[held];
+      std::fill_n(at, held, low);
+      for (size_t k = low; k < high; ++k) {
+        for (size_t g = 0; g < held; ++g) at[g] += is_less(sorted_[k], x[first + g]);
+      }
+      std::copy_n(at, held, ranks + first);
+    }
+    return true;
+  }
+
+  const double* sorted_;
+  size_t count_, last_ = 0;
+  RankEstimator estimator_;
+};
+
+// Calls found(first, size, ranks) for each group of the x, with their ranks among `sorted`. It is
+// quickest if the x are within the range of `expected`, and roughly in order.
 template <class T, class Found>
 void rank_each(const T* x, size_t n, [[maybe_unused]] const Buckets& expected, const T* sorted,
                size_t count, Context& context, Found found) {
+  const auto each_group = [&](auto rank) {
+    for (size_t first = 0; first < n; first += rank_group) {
+      const size_t size = lesser(rank_group, n - first);
+      size_t ranks[rank_group];
+      rank(x + first, size, ranks);
+      found(first, size, ranks);
+      context.tick(size);
+    }
+  };
   if constexpr (std::is_same_v<T, double>) {
     constexpr size_t worth_guessing = 128;
-    if (count >= worth_guessing)
-      return rank_by_guessing(x, n, expected, sorted, count, context, found);
+    if (count >= worth_guessing) {
+      Scratch scratch(context.memory);
+      GuessingSearch search(sorted, count, expected, scratch, context);
+      return each_group(
+          [&](const T* own, size_t size, size_t* ranks) { search.rank(own, size, ranks); });
+    }
   }
-  rank_by_bisection(x, n, sorted, count, context, found);
+  each_group([=](const T* own, size_t size, size_t* ranks) {
+    rank_by_bisection(own, size, sorted, count, ranks);
+  });
 }
 
 }  // namespace eclosed::ECLOSED_ISA
