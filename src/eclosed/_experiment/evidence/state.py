@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..._rows.units import SeenUnits
 from ..._util.types import Floats
 from ..design import Design
 from ..metric import Metric, has_several_columns
@@ -12,7 +13,6 @@ from ..scores.joint import Joint, merged_joints, width_of
 from ..scores.moments import Moments
 from ..scores.rows import Totals
 from ..scores.scores import CellScores, covariate_scores
-from ..scores.units import SeenUnits
 from .estimates import Estimates
 from .sample_ratio import ALARM, log_sample_ratio
 

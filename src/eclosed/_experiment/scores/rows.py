@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._data.columns import Column, Locate, read_columns, refuse_where, rows_by_group
+from ..._rows.units import SeenUnits, hash_new_units, merged_samples
 from ..._util.messages import show
 from ..._util.types import Floats, Integers
 from ..design import Design
 from ..metric import Metric, has_several_columns, limits, outcomes_of
 from .joint import Block, Joint, merged_joints, width_of
 from .moments import LARGEST_VALUE, Extremes, Moments, moments_by_cell
-from .units import SeenUnits, hash_new_units, merged_samples
 
 HASH_SLICES = 512
 _MAX_COUNT = 1e12

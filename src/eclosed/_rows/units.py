@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._data.columns import Column, refuse_missing, rounding_note
-from ..._data.names import canonical_text
-from ..._util.messages import show
+from .._data.columns import Column, refuse_missing, rounding_note
+from .._data.names import canonical_text
+from .._util.messages import show
 
 SAMPLE_SIZE = 4096
 RECENT_BATCHES = 256
