@@ -2,26 +2,32 @@
 
 import copy
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .._monitor import Monitor, log_targets
+from .._rows import open_rows
 from .._util.input_warning import warn_about_input
 from .._util.types import Floats, Integers
 from .checks import check_open_cells, warn_if_units_share_an_id
 from .design import Design
-from .evidence.exact import Bets, Gains, slices_for
+from .evidence.exact import Bets, slices_for
 from .evidence.guards import Doubts, margin_sentences, outlier_sentences
 from .evidence.ledger import Ledger, mixture_of
 from .evidence.mixture import Mixture
 from .evidence.plan import Aim
 from .evidence.state import State
-from .scores.passes import passes_over
 from .scores.rows import RowReader, Totals
 from .scores.summaries import read_summary
 from .settings import Settings
+
+_CHANGED = (
+    "rows changed between its two passes: it gave different rows when it was read again, as a "
+    "query does if it samples, has a limit without an order, or reads data that is still arriving. "
+    "Save or persist the table first; nothing was changed"
+)
 
 
 @dataclass(frozen=True)
@@ -95,9 +101,8 @@ class Study:
         toward = aim if exact and aim is not None and aim.is_open else None
         if toward and reader.unit is not None and reader.count is None:
             reader = replace(reader, by_hash=True)
-        with passes_over(rows, reader, 1 + exact, progress) as each_partition:
-            partitions = each_partition(lambda part: part.totals)
-            batch = reduce(Totals.merged, partitions)
+        with open_rows(rows, reader, 1 + exact, progress) as source:
+            batch = source.reduce(lambda part: part.totals, Totals.merged)
             check_open_cells(design, before.shares, batch.units, "rows")
             warn_if_units_share_an_id(reader.unit, reader.count, batch.largest_count)
             state = before.with_rows(batch)
@@ -111,10 +116,14 @@ class Study:
                 sizes = before.units.sum(), batch.units.sum()
                 slices = slices_for(toward, *sizes) if reader.by_hash else 1
                 bets = bets.toward(toward, ledger.exact.purse, state, design, slices)
-            results = each_partition(lambda part: (part.totals.units, bets.gains(part)))
-        _check_unchanged(partitions, [units for units, _ in results])
+            again, gains = source.reduce(
+                lambda part: (part.totals, bets.gains(part)),
+                lambda a, b: (a[0].merged(b[0]), a[1].plus(b[1])),
+            )
+        if source.is_read_again and not again.agrees_with(batch):
+            raise ValueError(_CHANGED)
         opened = ledger.exact.opened(bets, settings)
-        evidence = opened.after(bets, reduce(Gains.plus, (gains for _, gains in results)), aim)
+        evidence = opened.after(bets, gains, aim)
         if doubts.sentences:
             evidence = evidence.without_gains_over(opened, doubts.metrics)
         return self._decided(state, replace(ledger, exact=evidence), aim, doubts, look)
@@ -143,9 +152,3 @@ class Study:
             shown = doubts.limited(ledger.log_evalues)
             monitor.update(self._in_graph_order(shown), log=True, look=look)
         return Study(self.design, self.settings, state, ledger, monitor, self.in_graph)
-
-
-def _check_unchanged(first_pass: list[Totals], units: list[Floats]) -> None:
-    for totals, again in zip(first_pass, units, strict=True):
-        if totals.units is not again and not np.array_equal(totals.units, again):
-            raise ValueError("rows changed between its two passes; persist the table first")

@@ -57,14 +57,25 @@ def require(module: str, purpose: str) -> ModuleType:
 @contextmanager
 def progress_bar(wanted: bool, total: int, unit: str) -> Iterator[Callable[[int], None]]:
     """Yield a function to call with how much is finished. It draws a bar only if `wanted`."""
+    with progress_counter(wanted, total, unit) as advance:
+        shown = 0
+
+        def report(finished: int) -> None:
+            nonlocal shown
+            advance(min(finished, total) - shown)
+            shown = min(finished, total)
+
+        yield report
+
+
+@contextmanager
+def progress_counter(wanted: bool, total: int | None, unit: str) -> Iterator[Callable[[int], None]]:
+    """The same, for a function to call with how much more is finished, of a total not yet known."""
     if not wanted:
-        yield lambda finished: None
+        yield lambda more: None
         return
     tqdm = require("tqdm.auto", "progress=True").tqdm
     with tqdm(total=total, unit=f" {unit}", unit_scale=True) as bar:
-
-        def report(finished: int) -> None:
-            bar.update(min(finished, total) - bar.n)
-
-        yield report
-        report(total)
+        yield bar.update
+        bar.total = bar.total or bar.n
+        bar.update(max(bar.total - bar.n, 0))

@@ -4,16 +4,15 @@ A wealth W that aims at G reaches it with a chance of about Phi(Phi^-1(W / G) + 
 drift is the true difference in standard errors of the units that are still to come.
 """
 
-from functools import reduce
 from typing import Any
 
 import numpy as np
 
+from ..._rows import open_rows
 from ..._util.types import Bools, Floats
 from ...processes._planned import PLANNED_SHARE, log_side_shares
 from ..evidence.ledger import uses_means
 from ..metric import has_several_columns
-from ..scores.passes import passes_over
 from ..scores.rows import RowReader, Totals
 from ..scores.scores import CellScores
 from ..settings import Settings
@@ -71,8 +70,8 @@ def power_columns(study: Study, rows: Any, count: str | None, power: float) -> d
 
     design, settings = study.design, study.settings
     reader = RowReader(design, None, count, argument="past_rows")
-    with passes_over(rows, reader, 1, False) as each_partition:
-        past = reduce(Totals.merged, each_partition(lambda part: part.totals))
+    with open_rows(rows, reader, 1, False) as source:
+        past = source.reduce(lambda part: part.totals, Totals.merged)
     scores = CellScores.of(design.definitions, past.moments, past.joints, past.joints)
     own, mean = past.moments.at(0), scores.plain.mean()[0]
     spread = np.where(scores.adjusted.spread() > 0, scores.adjusted.spread(), np.nan)[0]

@@ -92,6 +92,12 @@ class Moments(NamedTuple):
         bindings.merge_moments(self.stack.ravel(), other.stack.ravel(), both.ravel())
         return Moments(both)
 
+    def agrees_with(self, other: "Moments") -> bool:
+        """Whether they differ by no more than rounding, as a parallel query's results may."""
+        slack = 1e-9 * self.spread() + 1e-12 * np.abs(self.mean_or_zero())
+        gaps = np.abs([self.mean_above(other), self.spread() - other.spread()])
+        return np.array_equal(self.count, other.count) and bool(np.all(gaps <= slack))
+
     def pooled(self) -> "Moments":
         """Of all the cells together."""
         return reduce(Moments.merged, map(self.at, range(len(self.count))))

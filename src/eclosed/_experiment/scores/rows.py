@@ -1,12 +1,11 @@
 """A table of new units, checked and sorted by cell."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._data.columns import Column, Locate, read_columns, refuse_where, rows_by_group
+from ..._data.columns import Column, Locate, refuse_where, rows_by_group
 from ..._rows.units import SeenUnits, hash_new_units, merged_samples
 from ..._util.messages import show
 from ..._util.types import Floats, Integers
@@ -40,6 +39,16 @@ class Totals:
             largest_count=max(self.largest_count, other.largest_count),
         )
 
+    def agrees_with(self, other: "Totals") -> bool:
+        """Whether the two could be of the same rows, added up in another order."""
+        joints = zip(self.joints.values(), other.joints.values(), strict=True)
+        pairs = [(self.moments, other.moments), *((a.moments, b.moments) for a, b in joints)]
+        return (
+            np.array_equal(self.units, other.units)
+            and np.array_equal(self.sample, other.sample)
+            and all(ours.agrees_with(theirs) for ours, theirs in pairs)
+        )
+
 
 @dataclass(frozen=True)
 class Rows:
@@ -49,6 +58,7 @@ class Rows:
     blocks: dict[str, Block]  # of each metric that has several columns
     counts: Floats | None  # None if each entry is one unit
     bounds: Integers  # where each slice of each cell starts, and then the end
+    hashes: NDArray[np.uint64]  # of the units, in the table's own order
     totals: Totals
 
     def bounds_of(self, slices: int) -> Integers:
@@ -71,25 +81,26 @@ class RowReader:
     by_hash: bool = False
     argument: str = "rows"  # what messages call the table
 
-    def wanted(self) -> list[str]:
+    @property
+    def columns(self) -> list[str]:
         cells = [] if self.arm is None else self.design.cell_columns(self.arm)
         optional = [name for name in (self.unit, self.count) if name is not None]
         return list(dict.fromkeys([*cells, *self.design.metric_columns, *optional]))
 
-    def read(self, table: Any) -> Rows:
-        columns = read_columns(table, self.wanted(), self.argument)
+    def read(self, columns: dict[str, Column]) -> Rows:
         if self.arm is None:
             groups, cells = np.zeros(len(next(iter(columns.values()))), np.int64), 1
         else:
             groups, cells = self.design.cells_of(columns, self.arm, "rows"), len(self.design.cells)
-        sample, slices = np.zeros(0, np.uint64), HASH_SLICES if self.by_hash else 1
+        hashes = sample = np.zeros(0, np.uint64)
+        slices = HASH_SLICES if self.by_hash else 1
         if self.unit is not None and self.seen is not None:
             hashes, sample = hash_new_units(
                 columns[self.unit], self.seen, f"rows[{show(self.unit)}]"
             )
             if self.by_hash:
                 groups *= slices
-                groups += np.bitwise_and(hashes, slices - 1, out=hashes).view(np.int64)
+                groups += (hashes & np.uint64(slices - 1)).view(np.int64)
         bounds, order = rows_by_group(groups, cells * slices)
         cell_bounds = bounds[::slices]
 
@@ -113,7 +124,7 @@ class RowReader:
             if metric.per is not None:
                 extremes = Extremes(*map(np.append, extremes, (field[1] for field in found)))
         totals = Totals(units, moments, joints, extremes, sample, largest_count)
-        return Rows(values, blocks, counts, bounds, totals)
+        return Rows(values, blocks, counts, bounds, hashes, totals)
 
     def _read_metrics(
         self, columns: dict[str, Column], order: Integers

@@ -1,0 +1,37 @@
+"""The one place that chooses how a table of rows is read."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from .._data.columns import lazy_partitions
+from .._util.optional import is_a, progress_counter
+from .in_batches import InBatches
+from .in_dask import InDask
+from .in_memory import InMemory
+from .scans import scan_of
+from .source import Part, Reader, Source
+
+
+@contextmanager
+def open_rows(
+    table: Any, reader: Reader[Part], passes: int, progress: bool
+) -> Iterator[Source[Part]]:
+    """A table that will be passed over this many times, with a progress bar if one is wanted.
+
+    A stream that can be read only once is held whole if it needs more than one pass.
+    """
+    partitions = scan = None
+    if not is_a(table, "pandas", "DataFrame"):  # a small update notices the cost of asking further
+        partitions = lazy_partitions(table, reader.columns, reader.argument)
+        scan = scan_of(table, reader.columns, reader.argument)
+    if partitions:
+        with progress_counter(progress, passes * len(partitions), "partitions") as advance:
+            yield InDask(partitions, reader, advance)
+    elif scan and (scan.count_rows or passes == 1):
+        total = passes * scan.count_rows() if progress and scan.count_rows else None
+        with progress_counter(progress, total, "rows") as advance:
+            yield InBatches(scan, reader, advance)
+    else:
+        with progress_counter(progress, passes, "passes") as advance:
+            yield InMemory(table, reader, advance)
