@@ -5,27 +5,17 @@ from typing import Any
 import numpy as np
 
 from .._graph import Graph
-from .._monitor import Monitor
+from .._monitor import Monitor, checked_graph
 from .._util.input_warning import warn_about_input
-from .._util.messages import listing, show, suggestion
+from .._util.messages import show
 from .._util.types import Floats
 from .design import Design
 
 
 def monitor_for(design: Design, graph: Any, alpha: Any, guarantee: Any) -> Monitor:
-    if graph is None:
-        factors = [column for column, _, _ in design.factors]
-        graph = Graph.factorial(factors) if factors else Graph.holm(design.names)
-    if not isinstance(graph, Graph):
-        raise TypeError(f"graph is {show(graph)}; it must be an eclosed.Graph, or None")
-    ours, theirs = set(design.names), set(graph.names)
-    if unknown := [name for name in graph.names if name not in ours]:
-        hint = suggestion(unknown[0], design.names)
-        raise ValueError(
-            f"graph has {listing(unknown)}{hint}, but the hypotheses are {listing(design.names)}"
-        )
-    if missing := [name for name in design.names if name not in theirs]:
-        raise ValueError(f"graph is missing {listing(missing)}")
+    if graph is None and design.factors:
+        graph = Graph.factorial([column for column, _, _ in design.factors])
+    graph = checked_graph(graph, design.names)
     if guarantee == "independent" and len(design.comparisons) > 1:
         raise ValueError(
             'guarantee is "independent", but these comparisons share a control, so they are not '

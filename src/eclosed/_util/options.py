@@ -18,6 +18,7 @@ NAN_POLICIES = {"raise": 0, "omit": 1, "zero": 2}
 ERROR_RATES = {"fwer": 0, "fdr": 1}
 ADJUSTERS = {"mixture": 0, "sqrt": 1}
 MAX_WORKERS = 1024
+_MAX_PLANNED_SIZE = 10**18  # which a 64-bit integer holds
 _CONFIDENCE_LEVELS = {0.8, 0.85, 0.9, 0.95, 0.975, 0.98, 0.99, 0.995, 0.999, 0.9999}
 
 
@@ -58,6 +59,17 @@ def as_alpha(value: Any) -> float:
             "it, filter out this InputWarning"
         )
     return alpha
+
+
+def as_planned_size(value: Any, argument: str, meaning: str) -> int | None:
+    """A size that was worked out as a float, as a table of power gives it, is rounded up."""
+    if value is None:
+        return None
+    if not 1 <= (size := as_real(value, argument)) <= _MAX_PLANNED_SIZE:
+        raise ValueError(
+            f"{argument} is {show(value)}; it must be {meaning}, from 1 to {_MAX_PLANNED_SIZE:g}"
+        )
+    return math.ceil(size)
 
 
 def as_count(value: Any, argument: str, least: int = 0) -> int:

@@ -10,24 +10,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._util.messages import show
-from ..._util.options import as_real
+from ..._util.options import as_planned_size
 from ..._util.types import Floats
 from ...processes._planned import PLANNED_SHARE
 
-_MAX_UNITS = 10**18
-
 
 def as_planned_units(value: Any) -> int | None:
-    """A size that was worked out as a float, as `power_table` gives it, is rounded up."""
-    if value is None:
-        return None
-    if not 1 <= (units := as_real(value, "planned_units")) <= _MAX_UNITS:
-        raise ValueError(
-            f"planned_units is {show(value)}; it must be the number of units in all arms together, "
-            f"from 1 to {_MAX_UNITS:g}"
-        )
-    return math.ceil(units)
+    return as_planned_size(value, "planned_units", "the number of units in all arms together")
 
 
 @dataclass(frozen=True)
