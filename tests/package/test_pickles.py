@@ -58,3 +58,9 @@ def test_monitors_keep_their_labels_and_adjusters(sample):
     assert labelled.adjusted == pytest.approx([35, 20])
     custom.update([1e12, 100])
     assert custom.adjusted[1] == pytest.approx(np.log(100))
+
+
+def test_experiments_and_metrics(root):
+    sample = pickle.loads((root / "tests/samples/experiment-2.pickle").read_bytes())
+    assert sample["metric"] == ec.Metric("y", per="n", covariates=["x"], cap=9, effect="5%")
+    assert sample["experiment"].to_frame()["count"].tolist() == [200, 200]
