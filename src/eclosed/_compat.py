@@ -6,6 +6,7 @@ from types import ModuleType
 
 _MOVED = {
     "_closure": "_procedures.enumeration",
+    "_experiment.metric": "_experiment.metrics.definition",
     "_explanation": "_procedures.explanation",
     "_graph._graph": "_graph.graph",
     "_monitor._guarantees": "_monitor.guarantees",

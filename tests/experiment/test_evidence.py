@@ -11,8 +11,8 @@ from scipy import stats
 
 import builds
 import eclosed as ec
-from eclosed._experiment.evidence.sample_ratio import log_sample_ratio
-from eclosed._experiment.evidence.scales import SCALES, scale_weights
+from eclosed._experiment.statistics.sample_ratio import log_sample_ratio
+from eclosed._experiment.statistics.scales import SCALES, scale_weights
 
 
 def two_arms(p=0.5, **options):

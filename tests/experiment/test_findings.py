@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import eclosed as ec
-from eclosed._experiment.evidence.estimates import Estimates
-from eclosed._experiment.evidence.mixture import Mixture
-from eclosed._experiment.evidence.normal import NormalEvidence
+from eclosed._experiment.methods.normal import NormalEvidence
+from eclosed._experiment.statistics.estimates import Estimates
+from eclosed._experiment.statistics.mixture import Mixture
 
 
 def fewer_bigger_buyers(rng, size):

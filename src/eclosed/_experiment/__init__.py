@@ -1,6 +1,6 @@
 """From the rows of a randomised experiment to decisions."""
 
 from .experiment import Experiment
-from .metric import Metric
+from .metrics.definition import Metric
 
 __all__ = ["Experiment", "Metric"]

@@ -9,7 +9,7 @@ from .._monitor import Monitor, checked_graph
 from .._util.input_warning import warn_about_input
 from .._util.messages import show
 from .._util.types import Floats
-from .design import Design
+from .cells import Design
 
 
 def monitor_for(design: Design, graph: Any, alpha: Any, guarantee: Any) -> Monitor:

@@ -17,16 +17,16 @@ from .._util.options import as_flag, as_real
 from .._util.sealed import Resumable, came_from, unseal
 from .._util.types import Bools, Floats, Integers, frozen
 from ..processes._planned import Alternative
-from . import file
+from .cells import Design
 from .checks import monitor_for
-from .design import Design
-from .evidence.plan import as_planned_units
-from .metric import Amount
+from .design import Settings
+from .file import schema as file
+from .methods.plan import as_planned_units
+from .metrics.definition import Amount
 from .report.columns import columns_of
 from .report.power import power_columns
 from .report.table import table
-from .scores.rows import RowReader
-from .settings import Settings
+from .sources.rows import RowReader
 from .study import Study
 
 if TYPE_CHECKING:

@@ -11,17 +11,17 @@ from .._monitor import Monitor, log_targets
 from .._rows import open_rows
 from .._util.input_warning import warn_about_input
 from .._util.types import Floats, Integers
+from .cells import Design
 from .checks import check_open_cells, warn_if_units_share_an_id
-from .design import Design
-from .evidence.exact import Bets, slices_for
-from .evidence.guards import Doubts, margin_sentences, outlier_sentences
-from .evidence.ledger import Ledger, mixture_of
-from .evidence.mixture import Mixture
-from .evidence.plan import Aim
-from .evidence.state import State
-from .scores.rows import RowReader, Totals
-from .scores.summaries import read_summary
-from .settings import Settings
+from .design import Settings
+from .guards.checks import Doubts, margin_sentences, outlier_sentences
+from .methods.evidence import Ledger, mixture_of
+from .methods.exact import Bets, slices_for
+from .methods.plan import Aim
+from .sources.rows import RowReader, Totals
+from .sources.summaries import read_summary
+from .state import State
+from .statistics.mixture import Mixture
 
 _CHANGED = (
     "rows changed between its two passes: it gave different rows when it was read again, as a "

@@ -1,1 +1,1 @@
-"""The third step: from evidence to estimates, findings and tables."""
+"""From evidence to estimates, findings, power, the table and the picture."""

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..._util.types import Floats
 from ...processes._planned import PLANNED_SHARE
-from ..evidence.ledger import mixture_of
-from ..evidence.mixture import Mixture
+from ..methods.evidence import mixture_of
+from ..statistics.mixture import Mixture
 from ..study import Study
 from .power import conditional_power
 

@@ -11,11 +11,11 @@ import numpy as np
 from ..._rows import open_rows
 from ..._util.types import Bools, Floats
 from ...processes._planned import PLANNED_SHARE, log_side_shares
-from ..evidence.ledger import uses_means
-from ..metric import has_several_columns
-from ..scores.rows import RowReader, Totals
-from ..scores.scores import CellScores
-from ..settings import Settings
+from ..design import Settings
+from ..methods.evidence import uses_means
+from ..metrics.definition import has_several_columns
+from ..metrics.group import CellScores
+from ..sources.rows import RowReader, Totals
 from ..study import Study
 
 USUAL_POWER = 0.8

@@ -11,7 +11,7 @@ from ..._display.tables import Table, rows_to_show
 from ..._display.text import NESTED_NOTE, number_beside, number_text, short_name
 from ..._monitor import GUARANTEES
 from ..._util.messages import counted
-from ..evidence.guards import Doubts
+from ..guards.checks import Doubts
 from ..study import Study
 from .changes import change_texts, has_no_lift
 

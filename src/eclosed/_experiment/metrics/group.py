@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._util.types import Floats
-from ..metric import Metric, outcomes_of
-from .joint import Joint
-from .moments import Moments
+from ..statistics.joint import Joint
+from ..statistics.moments import Moments
+from .definition import Metric, outcomes_of
 
 _LARGEST_RATIO = 1e250
 

@@ -7,8 +7,8 @@ import numpy as np
 from ..._data.columns import Column, first_index, read_columns, refuse_where
 from ..._util.messages import show
 from ..._util.types import Floats, Integers
-from ..design import Design, positions_of
-from .moments import Moments
+from ..cells import Design, positions_of
+from ..statistics.moments import Moments
 from .rows import in_column, refuse_huge, whole_numbers
 
 

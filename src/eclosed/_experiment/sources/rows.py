@@ -9,10 +9,10 @@ from ..._data.columns import Column, Locate, refuse_where, rows_by_group
 from ..._rows.units import SeenUnits, hash_new_units, merged_samples
 from ..._util.messages import show
 from ..._util.types import Floats, Integers
-from ..design import Design
-from ..metric import Metric, has_several_columns, limits, outcomes_of
-from .joint import Block, Joint, merged_joints, width_of
-from .moments import LARGEST_VALUE, Extremes, Moments, moments_by_cell
+from ..cells import Design
+from ..metrics.definition import Metric, has_several_columns, limits, outcomes_of
+from ..statistics.joint import Block, Joint, merged_joints, width_of
+from ..statistics.moments import LARGEST_VALUE, Extremes, Moments, moments_by_cell
 
 HASH_SLICES = 512
 _MAX_COUNT = 1e12

@@ -4,24 +4,24 @@ from typing import Any
 
 import numpy as np
 
-from .._monitor import Monitor, monitor_document, restore_monitor
-from .._rows.units import SeenUnits
-from .._util.files import check_document
-from .._util.options import as_choice, as_flag
-from .._util.sealed import array_from_text, array_to_text
+from ..._monitor import Monitor, monitor_document, restore_monitor
+from ..._rows.units import SeenUnits
+from ..._util.files import check_document
+from ..._util.options import as_choice, as_flag
+from ..._util.sealed import array_from_text, array_to_text
+from ..cells import Design
+from ..design import Settings
+from ..methods.evidence import Ledger
+from ..methods.exact import ExactEvidence
+from ..methods.normal import NormalEvidence, Walk
+from ..methods.plan import Purse, as_planned_units
+from ..metrics.definition import Metric
+from ..state import State
+from ..statistics.estimates import Estimates
+from ..statistics.joint import Joint
+from ..statistics.moments import Moments
+from ..study import Study
 from . import format_1
-from .design import Design
-from .evidence.estimates import Estimates
-from .evidence.exact import ExactEvidence
-from .evidence.ledger import Ledger
-from .evidence.normal import NormalEvidence, Walk
-from .evidence.plan import Purse, as_planned_units
-from .evidence.state import State
-from .metric import Metric
-from .scores.joint import Joint
-from .scores.moments import Moments
-from .settings import Settings
-from .study import Study
 
 TYPE = "eclosed.Experiment"
 FORMAT = 2

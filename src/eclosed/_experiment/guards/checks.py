@@ -8,13 +8,13 @@ import numpy as np
 from ..._display.text import number_text
 from ..._util.messages import listing, show
 from ..._util.types import Bools, Floats
-from ..design import Design
-from ..scores.moments import Moments
-from ..scores.rows import Totals
-from ..settings import Sizes
-from .mixture import Mixture
-from .sample_ratio import ALARM
-from .state import State
+from ..cells import Design
+from ..design import Sizes
+from ..sources.rows import Totals
+from ..state import State
+from ..statistics.mixture import Mixture
+from ..statistics.moments import Moments
+from ..statistics.sample_ratio import ALARM
 
 _DOMINANT_SHARE, _ENOUGH_OTHERS = 0.9, 100
 _ENOUGH_ONES = 20  # with fewer, a count may only seem to be a rate

@@ -13,15 +13,15 @@ import numpy as np
 from ..._core import bindings
 from ..._util.types import Bools, Floats, Integers
 from ...processes._planned import log_side_shares
-from ..design import Design
-from ..scores.joint import Joint
-from ..scores.moments import Moments
-from ..scores.rows import HASH_SLICES, Rows, Totals
-from ..scores.scores import PooledScore
-from ..settings import Settings
+from ..cells import Design
+from ..design import Settings
+from ..metrics.group import PooledScore
+from ..sources.rows import HASH_SLICES, Rows, Totals
+from ..state import State
+from ..statistics.joint import Joint
+from ..statistics.moments import Moments
+from ..statistics.scales import SCALES, STEPS, log_sum, scale_weights
 from .plan import Aim, Purse
-from .scales import SCALES, STEPS, log_sum, scale_weights
-from .state import State
 
 # With a stated effect, the stakes are multiples of the best one for it, which has the most weight.
 _MULTIPLES = 8 * SCALES

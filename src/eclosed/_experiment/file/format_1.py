@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .._util.sealed import array_from_text, array_to_text
-from .evidence.guards import Doubts
-from .study import Study
+from ..._util.sealed import array_from_text, array_to_text
+from ..guards.checks import Doubts
+from ..study import Study
 
 _MOMENTS = ("count", "origin", "offset", "root_squares")
 _ESTIMATES = ("weight", "difference", "pooled_error", "welch_error", "freedom", "least_count")

@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..._rows.units import SeenUnits
-from ..._util.types import Floats
-from ..design import Design
-from ..metric import Metric, has_several_columns
-from ..scores.joint import Joint, merged_joints, width_of
-from ..scores.moments import Moments
-from ..scores.rows import Totals
-from ..scores.scores import CellScores, covariate_scores
-from .estimates import Estimates
-from .sample_ratio import ALARM, log_sample_ratio
+from .._rows.units import SeenUnits
+from .._util.types import Floats
+from .cells import Design
+from .metrics.definition import Metric, has_several_columns
+from .metrics.group import CellScores, covariate_scores
+from .sources.rows import Totals
+from .statistics.estimates import Estimates
+from .statistics.joint import Joint, merged_joints, width_of
+from .statistics.moments import Moments
+from .statistics.sample_ratio import ALARM, log_sample_ratio
 
 _EPSILON = float(np.finfo(float).eps)
 

@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..._util.types import Bools, Floats
-from ..design import Design
-from ..metric import has_several_columns
-from ..settings import Settings
-from .estimates import Estimates
+from ..cells import Design
+from ..design import Settings
+from ..metrics.definition import has_several_columns
+from ..state import State
+from ..statistics.estimates import Estimates
+from ..statistics.mixture import Mixture
 from .exact import ExactEvidence
-from .mixture import Mixture
 from .normal import NormalEvidence
 from .plan import Aim
-from .state import State
 
 # While every exact e-value is below this, no side alone is near rejection, so none is worked out.
 _LOG_PROMISING = 0.5

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._util.types import Floats, Integers
-from ..metric import Metric, outcomes_of
+from ..metrics.definition import Metric, outcomes_of
 from .moments import Extremes, Moments, moments_by_cell
 
 _CHUNK_ROWS = 2**13  # so that the temporary arrays stay in the cache

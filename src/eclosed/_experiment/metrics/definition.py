@@ -8,11 +8,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._data.names import Names, as_sequence, label_name
-from .._util.messages import show
-from .._util.optional import plain_scalar
-from .._util.options import as_choice, as_real
-from ..processes._planned import SIGNS, Alternative
+from ..._data.names import Names, as_sequence, label_name
+from ..._util.messages import show
+from ..._util.optional import plain_scalar
+from ..._util.options import as_choice, as_real
+from ...processes._planned import SIGNS, Alternative
 
 Amount: TypeAlias = float | str  # in the metric's units, or a percentage such as "2%"
 Cap: TypeAlias = float | tuple[float | None, float | None]

@@ -9,9 +9,9 @@ import numpy as np
 
 from ..._core import bindings
 from ..._util.types import Floats
-from ..design import Design
-from ..scores.scores import CellScores
-from ..settings import Sizes
+from ..cells import Design
+from ..design import Sizes
+from ..metrics.group import CellScores
 
 
 class Estimates(NamedTuple):

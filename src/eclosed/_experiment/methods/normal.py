@@ -12,11 +12,11 @@ import numpy as np
 
 from ..._util.types import Bools, Floats
 from ...processes._planned import OVERSHOOT, SIDES, bet_toward, log_side_shares
-from ..settings import Settings
-from .estimates import Estimates
-from .mixture import Mixture
+from ..design import Settings
+from ..statistics.estimates import Estimates
+from ..statistics.mixture import Mixture
+from ..statistics.scales import log_sum
 from .plan import Aim, Purse
-from .scales import log_sum
 
 # A mean with less skew than this, and that rests on over 100 rare events, is as good as normal.
 _HARMLESS_SKEW, _HARMLESS_LUMPINESS = 0.015, 0.1

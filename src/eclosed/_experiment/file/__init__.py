@@ -1,0 +1,1 @@
+"""An experiment as plain data, which is what its file and its pickle hold."""
