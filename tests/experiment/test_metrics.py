@@ -56,7 +56,7 @@ def test_the_estimates_are_those_of_gbstats(data):
     ]
     test = ec.Experiment({0: 0.8, 1: 0.2}, metrics, control=0)
     test.update(pd.read_csv(data("shop_rows.csv.gz")))
-    errors = test._study.mixture.estimates.welch_error[0]
+    errors = test._study.state.estimates.welch_error[0]
     for (_, row), metric, error in zip(test.to_frame().iterrows(), metrics, errors, strict=True):
         for ours, theirs in [("difference", "absolute"), ("lift", "relative")]:
             reference = expected[metric.name][theirs]

@@ -1,7 +1,7 @@
-"""What an experiment compares: its cells, its metrics, and the contrast behind each hypothesis.
+"""The cells of an experiment, and the comparisons between them.
 
 A cell is an arm, or one combination of a factorial design's levels. A comparison is a contrast of
-the cells' means. There is a hypothesis for each comparison and metric.
+the cells' means.
 """
 
 from collections.abc import Mapping
@@ -19,33 +19,31 @@ from .._graph import Graph
 from .._util.messages import listing, show, suggestion
 from .._util.optional import is_a
 from .._util.types import Floats, Integers
-from .metrics.definition import Metric, as_metrics, outcomes_of
 
-MAX_FACTORS = 10
-_LEAST_SHARE = 1e-12
+MAX_FACTORS = 10  # which make 1,024 cells, and a million entries in `contrasts`
+_LEAST_SHARE = 1e-12  # below which a bet's factor, up to 1 / share, could overflow in a run of rows
 
 
 @dataclass(frozen=True)
-class Design:
+class Cells:
     """Either `arms` and `control` are set, or else `factors`."""
 
-    definitions: tuple[Metric, ...]
     comparisons: tuple[str, ...]  # the arms other than the control, or the factorial terms
     arms: tuple[str, ...] = ()
     control: str | None = None
     factors: tuple[tuple[str, str, str], ...] = ()  # a column, its low level and its high level
 
     @classmethod
-    def of_arms(cls, arms: Any, metrics: Any, control: Any) -> "Design":
+    def of_arms(cls, arms: Any, control: Any) -> "Cells":
         labels = Names.of(arms.keys() if _has_shares(arms) else arms, "arms")
         if len(labels) < 2:
             raise ValueError(f"arms is {show(arms)}; an experiment needs a control and another arm")
         name = labels[_position(control, labels, "control")]
         others = tuple(arm for arm in labels if arm != name)
-        return cls(as_metrics(metrics, "metrics"), others, labels.all, name)
+        return cls(others, labels.all, name)
 
     @classmethod
-    def of_factors(cls, factors: Any, metric: Any, graph: Any) -> "Design":
+    def of_factors(cls, factors: Any, graph: Any) -> "Cells":
         if not isinstance(factors, Mapping) or not 0 < len(factors) <= MAX_FACTORS:
             raise ValueError(
                 f"factors is {show(factors)}; it must map 1 to {MAX_FACTORS} columns to their "
@@ -57,46 +55,18 @@ class Design:
             if len(pair := Names.of(levels, where)) != 2:
                 raise ValueError(f"{where} is {show(levels)}; it must be two levels, (low, high)")
             described.append((label_name(column), pair[0], pair[1]))
-        if len(metrics := as_metrics(metric, "metric")) > 1:
-            raise ValueError(f"metric is {show(metric)}; a factorial experiment has one")
-        if metrics[0].margin is not None:
-            raise ValueError(
-                f"metric is {show(metric)}, but a factorial design's terms cannot have a margin"
-            )
         terms = Graph.factorial([column for column, _, _ in described]).names
         if isinstance(graph, Graph):  # it may leave out terms, such as the highest interactions
             terms = tuple(term for term in terms if term in graph.names) or terms
-        return cls(metrics, terms, factors=tuple(described))
+        return cls(terms, factors=tuple(described))
 
-    @cached_property
-    def metrics(self) -> tuple[str, ...]:
-        """Their names."""
-        return tuple(metric.name for metric in self.definitions)
-
-    @cached_property
-    def outcomes(self) -> list[tuple[Metric, str]]:
-        """Each metric with its own column, and then each ratio with its denominator."""
-        denominators = [(each, each.per) for each in self.definitions if each.per is not None]
-        return [(each, each.column) for each in self.definitions] + denominators
-
-    @cached_property
-    def metric_columns(self) -> list[str]:
-        return [
-            name for each in self.definitions for name in (*outcomes_of(each), *each.covariates)
-        ]
-
-    @cached_property
-    def cells(self) -> tuple[str, ...]:
-        levels = ([f"{column}={level}" for level in pair] for column, *pair in self.factors)
-        return self.arms or tuple(", ".join(cell) for cell in product(*levels))
+    def __len__(self) -> int:
+        return len(self.names)
 
     @cached_property
     def names(self) -> tuple[str, ...]:
-        """Of the hypotheses, comparison by comparison."""
-        if self.factors:
-            return self.comparisons
-        pairs = product(self.comparisons, self.metrics)
-        return Names.of([f"{arm}/{metric}" for arm, metric in pairs], "arms and metrics").all
+        levels = ([f"{column}={level}" for level in pair] for column, *pair in self.factors)
+        return self.arms or tuple(", ".join(cell) for cell in product(*levels))
 
     @cached_property
     def contrasts(self) -> Floats:
@@ -135,10 +105,6 @@ class Design:
         signs[:, 1:][self.members[:, 1:] == self.members[:, :1]] = 0
         return signs
 
-    @property
-    def shape(self) -> tuple[int, int]:
-        return len(self.comparisons), len(self.metrics)
-
     def weight_per_unit(self, shares: Floats) -> Floats:
         """What one more unit adds to the precision of each comparison, if the variance is 1."""
         with np.errstate(divide="ignore"):
@@ -146,24 +112,28 @@ class Design:
                 1 / np.where(self.signs != 0, 1 / shares[self.members], 0).sum(axis=1)
             )
 
-    def cell_columns(self, arm: str) -> list[str]:
+    def columns(self, arm: str) -> list[str]:
         """The columns that say which cell a row is in."""
         return [column for column, _, _ in self.factors] or [arm]
 
-    def cells_of(self, columns: Mapping[str, Column], arm: str, argument: str) -> Integers:
+    def of_rows(self, columns: Mapping[str, Column], arm: str, argument: str) -> Integers:
         """Each row's cell."""
         if not self.factors:
-            return positions_of(columns[arm], self.arms, f"{argument}[{show(arm)}]")
+            return positions_of(columns[arm], self._arm_names, f"{argument}[{arm!r}]")
         cells: Any = 0
         for column, *levels in self.factors:
             where = f"{argument}[{show(column)}]"
-            cells = 2 * cells + positions_of(columns[column], tuple(levels), where)
+            cells = 2 * cells + positions_of(columns[column], Names(2, tuple(levels)), where)
         return np.asarray(cells)
+
+    @cached_property
+    def _arm_names(self) -> Names:
+        return Names(len(self.arms), self.arms)
 
     def initial_shares(self, arms: Any) -> Floats:
         if _has_shares(arms):
             return self.read_shares(arms, "arms")
-        return np.full(len(self.cells), 1 / len(self.cells))
+        return np.full(len(self), 1 / len(self))
 
     def read_shares(self, given: Any, argument: str) -> Floats:
         """The chance of each arm, scaled to sum to 1."""
@@ -171,7 +141,7 @@ class Design:
             raise ValueError(
                 f"{argument} cannot be given, since a factorial's cells are equally likely"
             )
-        arms = Names(len(self.arms), self.arms)
+        arms = self._arm_names
         contents = unpack_vector(given, argument, arms)
         order = list(range(len(contents.values)))
         if contents.hypotheses.keys is not None:
@@ -211,8 +181,8 @@ def _position(label: Any, known: Names, argument: str) -> int:
     )
 
 
-def positions_of(column: Column, known: tuple[str, ...], argument: str) -> Integers:
+def positions_of(column: Column, known: Names, argument: str) -> Integers:
     """The position in `known` of each row's label."""
-    coded, names = code_labels(column, argument), Names(len(known), known)
-    positions = [_position(label, names, argument) for label in coded.labels()]
+    coded = code_labels(column, argument)
+    positions = [_position(label, known, argument) for label in coded.labels()]
     return np.array(positions, np.int64).take(coded.codes)

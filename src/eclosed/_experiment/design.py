@@ -1,47 +1,45 @@
-"""The choices that steer an experiment's evidence."""
+"""All that is decided when an experiment is built: its cells, metrics, hypotheses and methods.
+
+There is a hypothesis for each comparison and metric, and arrays about them have that shape.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 import numpy as np
 
-from .._data.names import label_name
+from .._data.names import Names, label_name
+from .._graph import Graph
+from .._monitor import Monitor, checked_graph
+from .._util.input_warning import warn_about_input
 from .._util.messages import listing, show
 from .._util.optional import is_a
 from .._util.options import as_choice
 from .._util.types import Bools, Floats
 from ..processes._planned import SIGNS
-from .metrics.definition import Amount, Metric, as_amount, split_amount
-
-
-class Sizes:
-    """An amount for each metric, without its sign. It is 0 where none is stated."""
-
-    def __init__(self, amounts: tuple[Amount | None, ...]) -> None:
-        self.amounts = amounts
-        self.absolute, self.relative = np.abs([split_amount(amount) for amount in amounts]).T
-        self.stated: Bools = self.absolute + self.relative > 0
-        self.any_stated = bool(self.stated.any())
-
-    def given(self, baseline: Floats) -> Floats:
-        """In the metrics' units, where the control has this mean."""
-        return np.asarray(self.absolute + self.relative * np.abs(baseline))
+from .cells import Cells
+from .metrics.amounts import Amounts, as_amount, split_amount
+from .metrics.definition import Metric, as_metrics
+from .metrics.group import Group, groups_of
+from .metrics.kinds import kind_of
 
 
 @dataclass(frozen=True)
-class Settings:
+class Design:
+    cells: Cells
+    metrics: tuple[Metric, ...]
     method: str
     alternatives: tuple[str, ...]  # by metric
-    effects: Sizes  # of a difference worth finding
-    margins: Sizes  # of the guardrails
+    effects: Amounts  # the differences worth finding
+    margins: Amounts  # of the guardrails
 
     @classmethod
-    def of(
-        cls, metrics: tuple[Metric, ...], method: Any, alternative: Any, effect: Any
-    ) -> "Settings":
+    def of(cls, cells: Cells, given: Any, method: Any, alternative: Any, effect: Any) -> "Design":
         """A metric's own choices take the place of the experiment's."""
+        metrics = _one_metric(given) if cells.factors else as_metrics(given, "metrics")
         sides = _by_metric(alternative, "alternative", metrics, "two-sided")
         sizes = _by_metric(effect, "effect", metrics, None)
         alternatives, effects = [], []
@@ -57,11 +55,61 @@ class Settings:
                 raise ValueError(f'{where} is {shown}, but the alternative is "greater"')
             _check_margin(metric, own_side)
         return cls(
+            cells,
+            metrics,
             as_choice(method, "method", ("exact", "normal")),
             tuple(alternatives),
-            Sizes(tuple(effects)),
-            Sizes(tuple(metric.margin for metric in metrics)),
+            Amounts(tuple(effects)),
+            Amounts(tuple(metric.margin for metric in metrics)),
         )
+
+    @cached_property
+    def shape(self) -> tuple[int, int]:
+        return len(self.cells.comparisons), len(self.metrics)
+
+    @cached_property
+    def metric_names(self) -> tuple[str, ...]:
+        return tuple(metric.name for metric in self.metrics)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """Of the hypotheses, comparison by comparison."""
+        if self.cells.factors:
+            return self.cells.comparisons
+        pairs = product(self.cells.comparisons, self.metric_names)
+        return Names.of([f"{arm}/{metric}" for arm, metric in pairs], "arms and metrics").all
+
+    @cached_property
+    def groups(self) -> tuple[Group, ...]:
+        """Of the metrics that are more than the mean of one column."""
+        return groups_of(self.metrics)
+
+    @cached_property
+    def is_plain(self) -> Bools:
+        """Whether each metric is just the mean of its column, and so is in no group."""
+        plain = np.ones(len(self.metrics), bool)
+        for group in self.groups:
+            plain[group.positions] = False
+        return plain
+
+    @cached_property
+    def outcomes(self) -> list[tuple[Metric, str]]:
+        """Each metric with its own column, and then with any others, such as a denominator."""
+        others = [
+            (metric, column)
+            for metric in self.metrics
+            for column in kind_of(metric).outcomes(metric)[1:]
+        ]
+        return [(metric, metric.column) for metric in self.metrics] + others
+
+    @cached_property
+    def columns(self) -> list[str]:
+        """All that the metrics are made from."""
+        return [
+            column
+            for metric in self.metrics
+            for column in (*kind_of(metric).outcomes(metric), *metric.covariates)
+        ]
 
     @cached_property
     def signs(self) -> Floats:
@@ -73,9 +121,44 @@ class Settings:
         """Whether each metric uses the exact method, which a guardrail cannot."""
         return ~self.margins.stated & (self.method == "exact")
 
+    @cached_property
+    def any_exact(self) -> bool:
+        return bool(self.is_exact.any())
+
+    @cached_property
+    def any_one_sided(self) -> bool:
+        return bool(self.signs.any())
+
     def distances(self, baseline: Floats) -> Floats:
         """How far from the null each metric is planned to be; 0 where that is not stated."""
-        return self.effects.given(baseline) + self.margins.given(baseline)
+        return self.effects.at(baseline) + self.margins.at(baseline)
+
+    def monitor(self, graph: Any, alpha: Any, guarantee: Any) -> Monitor:
+        """A new one for the hypotheses, if this graph and this guarantee fit them."""
+        if graph is None and self.cells.factors:
+            graph = Graph.factorial([column for column, _, _ in self.cells.factors])
+        graph = checked_graph(graph, self.names)
+        if guarantee == "independent" and len(self.cells.comparisons) > 1:
+            raise ValueError(
+                'guarantee is "independent", but these comparisons share a control, so they are '
+                'not independent; use "always-valid"'
+            )
+        if guarantee == "independent" and len(self.metrics) > 1:
+            warn_about_input(
+                'guarantee is "independent", but metrics of the same units are seldom independent; '
+                'unless you know that these are, use "always-valid"'
+            )
+        return Monitor(graph, alpha=alpha, guarantee=guarantee)
+
+
+def _one_metric(given: Any) -> tuple[Metric, ...]:
+    if len(metrics := as_metrics(given, "metric")) > 1:
+        raise ValueError(f"metric is {show(given)}; a factorial experiment has one")
+    if metrics[0].margin is not None:
+        raise ValueError(
+            f"metric is {show(given)}, but a factorial design's terms cannot have a margin"
+        )
+    return metrics
 
 
 def _by_metric(

@@ -17,16 +17,14 @@ from .._util.options import as_flag, as_real
 from .._util.sealed import Resumable, came_from, unseal
 from .._util.types import Bools, Floats, Integers, frozen
 from ..processes._planned import Alternative
-from .cells import Design
-from .checks import monitor_for
-from .design import Settings
-from .file import schema as file
+from .cells import Cells
+from .design import Design
+from .file import schema
 from .methods.plan import as_planned_units
-from .metrics.definition import Amount
+from .metrics.amounts import Amount
 from .report.columns import columns_of
 from .report.power import power_columns
 from .report.table import table
-from .sources.rows import RowReader
 from .study import Study
 
 if TYPE_CHECKING:
@@ -94,12 +92,11 @@ class Experiment(Tabular, Resumable):
         guarantee: GuaranteeName = "always-valid",
         planned_units: int | None = None,
     ) -> None:
-        design = Design.of_arms(arms, metrics, control)
+        design = Design.of(Cells.of_arms(arms, control), metrics, method, alternative, effect)
         self._study = Study.begin(
             design,
-            Settings.of(design.definitions, method, alternative, effect),
-            design.initial_shares(arms),
-            monitor_for(design, graph, alpha, guarantee),
+            design.cells.initial_shares(arms),
+            design.monitor(graph, alpha, guarantee),
             as_planned_units(planned_units),
         )
 
@@ -125,12 +122,11 @@ class Experiment(Tabular, Resumable):
         high. So a main effect is a factor's effect **while the others are low**, and ``A:B`` is how
         much the effect of A changes when B is high.
         """
-        design = Design.of_factors(factors, metric, graph)
+        design = Design.of(Cells.of_factors(factors, graph), metric, "normal", "two-sided", effect)
         study = Study.begin(
             design,
-            Settings.of(design.definitions, "normal", "two-sided", effect),
-            design.initial_shares(None),
-            monitor_for(design, graph, alpha, guarantee),
+            design.cells.initial_shares(None),
+            design.monitor(graph, alpha, guarantee),
             as_planned_units(planned_units),
         )
         return cls._of(study)
@@ -179,17 +175,17 @@ class Experiment(Tabular, Resumable):
         planned_units : int, optional
             A new plan, from this table on. It may depend on earlier results, but not on this table.
         """
-        study = self._study
         self._check_update("rows", look)
-        unit = None if unit is None else column_name(unit, "unit")
-        count = None if count is None else column_name(count, "count")
-        self._study = study.with_rows(
+        cells = self._study.design.cells
+        self._study = self._study.with_rows(
             rows,
-            RowReader(study.design, column_name(arm, "arm"), count, unit, study.state.seen),
-            None if shares is None else study.design.read_shares(shares, "shares"),
-            as_planned_units(planned_units),
-            look,
-            as_flag(progress, "progress"),
+            arm=column_name(arm, "arm"),
+            unit=None if unit is None else column_name(unit, "unit"),
+            count=None if count is None else column_name(count, "count"),
+            shares=None if shares is None else cells.read_shares(shares, "shares"),
+            planned_units=as_planned_units(planned_units),
+            look=look,
+            progress=as_flag(progress, "progress"),
         )
 
     def update_summary(
@@ -209,7 +205,7 @@ class Experiment(Tabular, Resumable):
         it if every metric lacks some units. The shares must not have changed since the start, and
         the experiment cannot also use :meth:`update`, which describes the other parameters.
         """
-        if self._study.settings.method != "normal":
+        if self._study.design.method != "normal":
             raise ValueError(
                 'update_summary needs method="normal", because the exact method bets on each row; '
                 "for counts of identical rows, use update with count="
@@ -258,7 +254,7 @@ class Experiment(Tabular, Resumable):
     @property
     def planned_units(self) -> int | None:
         """The number of units, in all arms together, by which you mean to decide; or None."""
-        return self._study.ledger.planned_units
+        return self._study.evidence.planned_units
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -268,37 +264,37 @@ class Experiment(Tabular, Resumable):
     @property
     def log_evalues(self) -> Floats:
         """The natural log of each hypothesis's e-process, before any correction."""
-        return frozen(self._study.ledger.log_evalues.flatten())
+        return frozen(self._study.evidence.log_evalues.flatten())
 
     @property
     def log_adjusted(self) -> Floats:
         """The natural log of :attr:`adjusted`, which never overflows."""
-        return frozen(self._study.monitor.log_adjusted[self._study.in_graph])
+        return frozen(self._study.family.log_adjusted.ravel())
 
     @property
     def adjusted(self) -> Floats:
         """The values that the guarantee reports, to compare with ``1 / alpha``."""
-        return frozen(self._study.monitor.adjusted[self._study.in_graph])
+        return frozen(self._study.family.adjusted.ravel())
 
     @property
     def rejected(self) -> Bools:
         """Whether each hypothesis is rejected."""
-        return frozen(self._study.monitor.rejected[self._study.in_graph])
+        return frozen(self._study.family.rejected.ravel())
 
     @property
     def rejected_at(self) -> Integers:
         """The look, from 1, of each hypothesis's first rejection; 0 where there is none."""
-        return frozen(self._study.monitor.rejected_at[self._study.in_graph])
+        return frozen(self._study.family.rejected_at.ravel())
 
     @property
     def looks(self) -> int:
         """The number of updates so far."""
-        return self._study.monitor.looks
+        return self._study.family.monitor.looks
 
     @property
     def last_look(self) -> Look | None:
         """The latest `look` that an update was given, or None if there has been none."""
-        return self._study.monitor.last_look
+        return self._study.family.monitor.last_look
 
     @property
     def sample_ratio(self) -> float:
@@ -307,7 +303,7 @@ class Experiment(Tabular, Resumable):
         While it is at least 1,000, updates warn and nothing new is rejected.
         """
         with np.errstate(over="ignore", under="ignore"):
-            return float(np.exp(self._study.state.log_sample_ratio()))
+            return float(np.exp(self._study.state.log_sample_ratio))
 
     def _frame(self, columns: dict[str, Any], purpose: str) -> "DataFrame":
         pandas = require("pandas", purpose)
@@ -352,14 +348,14 @@ class Experiment(Tabular, Resumable):
     def load(cls, path: PathLike) -> Self:
         """Read a saved experiment, which continues bit for bit as the original would have."""
         with reading(path, "Experiment") as (document, version):
-            experiment = cls._of(file.decode(unseal(document, file.TYPE, file.FORMAT)))
+            experiment = cls._of(schema.decode(unseal(document, schema.TYPE, schema.FORMAT)))
         return came_from(experiment, version)
 
     def __getstate__(self) -> dict[str, Any]:
-        return file.encode(self._study)
+        return schema.encode(self._study)
 
     def __setstate__(self, document: dict[str, Any]) -> None:
-        self._study = file.decode(document)
+        self._study = schema.decode(document)
 
     def _table(self) -> Table:
         return table(self._study, columns_of(self._study))

@@ -1,165 +1,153 @@
 """All that an experiment remembers of its data. Its size does not depend on the number of rows."""
 
-import math
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from .._rows.units import SeenUnits
 from .._util.types import Floats
-from .cells import Design
-from .metrics.definition import Metric, has_several_columns
-from .metrics.group import CellScores, covariate_scores
-from .sources.rows import Totals
-from .statistics.estimates import Estimates
-from .statistics.joint import Joint, merged_joints, width_of
+from .design import Design
+from .sources.rows import Batch
+from .statistics.estimates import CellScores, Estimates
 from .statistics.moments import Moments
-from .statistics.sample_ratio import ALARM, log_sample_ratio
+from .statistics.sample_ratio import log_sample_ratio
+from .statistics.sums import Sums
 
 _EPSILON = float(np.finfo(float).eps)
 
 
+class Periods(NamedTuple):
+    """What is kept of periods that have ended."""
+
+    estimates: Estimates
+    balance: tuple[Estimates, ...]  # for each group of metrics, as `State.balance` has it
+    log_sample_ratio: float
+
+
 @dataclass(frozen=True)
 class State:
-    """A period is a run of batches with the same shares."""
+    """A period is a run of updates with the same shares."""
 
+    design: Design
     source: str | None  # "rows" or "summaries", once there has been an update
     shares: Floats  # by cell
-    units: Floats  # by cell
-    moments: Moments  # of each metric's own column, by cell and metric
-    joints: dict[str, Joint]  # of each metric that has several columns
+    total: Sums
+    period: Sums  # the present one
+    earlier: Periods
     nonzero: Floats  # the units whose value is not 0, for each of the design's outcomes
-    period_units: Floats
-    period_moments: Moments
-    period_joints: dict[str, Joint]
-    earlier_estimates: Estimates  # of the periods before this one
-    earlier_balance: dict[str, Estimates]  # the same for each metric's covariates
-    earlier_log_ratio: Floats  # their evidence against the shares, as a 0-d array
     seen: SeenUnits
 
     @classmethod
     def initial(cls, design: Design, shares: Floats) -> "State":
-        units = np.zeros(len(shares))
-        moments = Moments.empty((len(shares), len(design.metrics)))
-        joints = {
-            metric.name: Joint.empty(len(shares), width_of(metric))
-            for metric in filter(has_several_columns, design.definitions)
-        }
-        return cls(
-            source=None,
-            shares=shares,
-            units=units,
-            moments=moments,
-            joints=joints,
-            nonzero=np.zeros(len(design.outcomes)),
-            period_units=units,
-            period_moments=moments,
-            period_joints=joints,
-            earlier_estimates=_estimates(moments, design),
-            earlier_balance={
-                metric.name: _estimates(covariate_scores(joints[metric.name], metric), design)
-                for metric in design.definitions
-                if metric.covariates
-            },
-            earlier_log_ratio=np.zeros(()),
-            seen=SeenUnits.empty(),
-        )
+        sums = _no_sums(design)
+        earlier = Periods(_estimates(sums.moments, design), _balance(sums, design), 0.0)
+        nonzero = np.zeros(len(design.outcomes))
+        return cls(design, None, shares, sums, sums, earlier, nonzero, SeenUnits.empty())
 
+    def with_shares(self, shares: Floats) -> "State":
+        """Start a new period, unless these are the shares already."""
+        if np.allclose(shares, self.shares, rtol=1e-12, atol=0):
+            return self
+        earlier = Periods(self.estimates, self.balance, self.log_sample_ratio)
+        return replace(self, shares=shares, period=_no_sums(self.design), earlier=earlier)
+
+    def with_rows(self, batch: Batch) -> "State":
+        total = self.total.merged(batch.sums)
+        period = total if self.period is self.total else self.period.merged(batch.sums)
+        nonzero, seen = self.nonzero + batch.extremes.nonzero, self.seen.with_batch(batch.sample)
+        return State(self.design, "rows", self.shares, total, period, self.earlier, nonzero, seen)
+
+    def with_summary(self, moments: Moments, units: Floats) -> "State":
+        sums = self.total._replace(units=units, moments=moments)
+        return replace(self, source="summaries", total=sums, period=sums)
+
+    @cached_property
     def log_sample_ratio(self) -> float:
-        return float(self.earlier_log_ratio) + log_sample_ratio(self.period_units, self.shares)
+        return self.earlier.log_sample_ratio + log_sample_ratio(self.period.units, self.shares)
 
-    def contradicts_shares(self) -> bool:
-        return bool(self.log_sample_ratio() >= math.log(ALARM))
+    def scores(self, sums: Sums) -> CellScores:
+        """Of the total or of this period. A summary's figures are scores already."""
+        if self.source != "rows":
+            return CellScores.of(sums.moments)
+        return scores_of(self.design, sums, fitted_on=self.total)
 
-    def scores(self, design: Design, moments: Moments, joints: dict[str, Joint]) -> CellScores:
-        """Of the whole experiment or of this period. A summary's figures are scores already."""
-        joints = joints if self.source == "rows" else {}
-        return CellScores.of(design.definitions, moments, joints, self.joints)
+    @cached_property
+    def estimates(self) -> Estimates:
+        present = Estimates.of(self.scores(self.period), self.design.cells)
+        return self.earlier.estimates.merged(present)
 
-    def estimates(self, design: Design) -> Estimates:
-        period = self.scores(design, self.period_moments, self.period_joints)
-        return self.earlier_estimates.merged(Estimates.of(period, design))
+    @cached_property
+    def balance(self) -> tuple[Estimates, ...]:
+        """For each group of metrics, how the cells differ in each metric's covariate scores."""
+        present = _balance(self.period, self.design)
+        return tuple(map(Estimates.merged, self.earlier.balance, present))
 
-    def balance(self, design: Design, metric: Metric) -> Estimates:
-        """How the cells differ in a metric's covariates, and in whether those are missing."""
-        period = covariate_scores(self.period_joints[metric.name], metric)
-        return self.earlier_balance[metric.name].merged(_estimates(period, design))
-
-    def rounding(self, design: Design, estimates: Estimates) -> Floats:
+    def rounding(self, estimates: Estimates) -> Floats:
         """The standard error that rounding alone could give an estimate."""
-        size = np.abs(self.moments.mean_or_zero())[design.members].max(axis=1)
-        if self.joints:  # a ratio is not on the scale of its own column
-            is_ratio = [metric.per is not None for metric in design.definitions]
-            size = np.where(is_ratio, np.abs(estimates.baseline), size)
-        # A summary's mean is itself rounded. From rows, only the single values are.
+        size = np.abs(self.total.moments.mean_or_zero())[self.design.cells.members].max(axis=1)
+        for group in self.design.groups:
+            if group.outcomes > 1:  # so that it is not on the scale of its own column
+                size[:, group.positions] = np.abs(estimates.baseline[:, group.positions])
+        # Rows are rounded one by one, which averages out. A summary's mean is rounded once, after
+        # a sum that is allowed 16 times the error of one value.
         averaging = (
             1 / 16 if self.source == "summaries" else np.sqrt(np.maximum(estimates.weight, 1))
         )
         return np.asarray(2 * _EPSILON * size / averaging)
 
-    def with_shares(self, shares: Floats, design: Design) -> "State":
-        """Start a new period, unless these are the shares already."""
-        if np.allclose(shares, self.shares, rtol=1e-12, atol=0):
-            return self
-        blank = State.initial(design, shares)
-        covaried = [metric for metric in design.definitions if metric.covariates]
-        return replace(
-            self,
-            shares=shares,
-            period_units=blank.units,
-            period_moments=blank.moments,
-            period_joints=blank.joints,
-            earlier_estimates=self.estimates(design),
-            earlier_balance={metric.name: self.balance(design, metric) for metric in covaried},
-            earlier_log_ratio=np.array(self.log_sample_ratio()),
-        )
-
-    def with_rows(self, batch: Totals) -> "State":
-        return replace(
-            self,
-            source="rows",
-            units=self.units + batch.units,
-            moments=self.moments.merged(batch.moments),
-            joints=merged_joints(self.joints, batch.joints),
-            nonzero=self.nonzero + batch.extremes.nonzero,
-            period_units=self.period_units + batch.units,
-            period_joints=merged_joints(self.period_joints, batch.joints),
-            period_moments=self.period_moments.merged(batch.moments),
-            seen=self.seen.with_batch(batch.sample),
-        )
-
-    def with_summary(self, moments: Moments, units: Floats) -> "State":
-        return replace(
-            self,
-            source="summaries",
-            units=units,
-            moments=moments,
-            period_units=units,
-            period_moments=moments,
-        )
+    @property
+    def units(self) -> float:
+        return float(self.total.units.sum())
 
     def has_changed_shares(self) -> bool:
-        return bool(self.period_units.sum() < self.units.sum())
+        return bool(self.period.units.sum() < self.units)
 
     def units_left(self, planned_units: int) -> float:
-        return max(planned_units - float(self.units.sum()), 0)
+        return max(planned_units - self.units, 0)
 
-    def recorded_share(self, design: Design) -> Floats:
+    @cached_property
+    def recorded_share(self) -> Floats:
         """By comparison and metric: the share of the compared units whose metric is not missing."""
-        compared = np.abs(design.contrasts)
-        units = (compared @ self.units)[:, None]
-        return np.where(units > 0, compared @ self.moments.count / np.maximum(units, 1), 1.0)
+        compared = np.abs(self.design.cells.contrasts)
+        units = (compared @ self.total.units)[:, None]
+        return np.where(units > 0, compared @ self.total.moments.count / np.maximum(units, 1), 1.0)
 
-    def later_rows(self, design: Design, planned_units: int) -> Floats:
+    def later_rows(self, planned_units: int) -> Floats:
         """How many more values each comparison expects, if the shares stay as they are."""
-        shares = (np.abs(design.contrasts) @ self.shares)[:, None]
-        return self.units_left(planned_units) * shares * self.recorded_share(design)
+        shares = (np.abs(self.design.cells.contrasts) @ self.shares)[:, None]
+        return self.units_left(planned_units) * shares * self.recorded_share
 
-    def later_weight(self, design: Design, planned_units: int) -> Floats:
+    def later_weight(self, planned_units: int) -> Floats:
         """How much they will add to the weight of its estimate."""
-        each = design.weight_per_unit(self.shares)[:, None] * self.recorded_share(design)
+        each = self.design.cells.weight_per_unit(self.shares)[:, None] * self.recorded_share
         return self.units_left(planned_units) * each
 
 
+def scores_of(design: Design, sums: Sums, fitted_on: Sums) -> CellScores:
+    """Of all the metrics, with the covariates' slopes taken from `fitted_on`."""
+    if not design.groups:
+        return CellScores.of(sums.moments)
+    plain, adjusted = sums.moments.stack.copy(), sums.moments.stack.copy()
+    usable = sums.moments.count.copy()
+    for group, joint, fitted in zip(design.groups, sums.joints, fitted_on.joints, strict=True):
+        found, at = group.cell_scores(joint, fitted), np.s_[..., group.positions]
+        plain[at], adjusted[at], usable[at] = found.plain.stack, found.adjusted.stack, found.usable
+    return CellScores(Moments(plain), Moments(adjusted), usable)
+
+
+def _no_sums(design: Design) -> Sums:
+    cells = len(design.cells)
+    joints = tuple(group.empty_joint(cells) for group in design.groups)
+    return Sums(np.zeros(cells), Moments.empty((cells, len(design.metrics))), joints)
+
+
 def _estimates(moments: Moments, design: Design) -> Estimates:
-    return Estimates.of(CellScores(moments, moments, moments.count), design)
+    found = Estimates.of(CellScores.of(moments.flattened()), design.cells)
+    return Estimates(*(field.reshape(len(field), *moments.count.shape[1:]) for field in found))
+
+
+def _balance(sums: Sums, design: Design) -> tuple[Estimates, ...]:
+    pairs = zip(design.groups, sums.joints, strict=True)
+    return tuple(_estimates(group.covariate_scores(joint), design) for group, joint in pairs)

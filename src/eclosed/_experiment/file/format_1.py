@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 
 from ..._util.sealed import array_from_text, array_to_text
-from ..guards.checks import Doubts
+from ..guards import inspect
+from ..methods.normal import mixture_of
 from ..study import Study
+from .arrays import to_text
 
 _MOMENTS = ("count", "origin", "offset", "root_squares")
 _ESTIMATES = ("weight", "difference", "pooled_error", "welch_error", "freedom", "least_count")
@@ -15,12 +17,11 @@ _UNCHANGED = ("shares", "units", "period_units", "earlier_log_ratio", "seen")
 
 
 def as_format_2(
-    document: dict[str, Any], state: dict[str, Any], ledger: dict[str, Any], shape: tuple[int, ...]
+    document: dict[str, Any], blank_state: dict[str, Any], blank_evidence: dict[str, Any]
 ) -> dict[str, Any]:
-    """`state` and `ledger` are those of a new file, whose moments have this shape.
-
-    Format 1 kept no skew, so its rows count as having none.
-    """
+    """Format 1 kept no skew, so its rows count as having none."""
+    state, ledger = to_text(blank_state), to_text(blank_evidence)
+    shape = blank_state["moments"]["stack"].shape[1:]
     old = document["state"]
     state |= {key: old[key] for key in _UNCHANGED}
     for key in ("moments", "period_moments"):
@@ -40,11 +41,10 @@ def as_format_2(
 def completed(study: Study) -> Study:
     """With what format 1 did not keep, as nearly as it follows from what it did."""
     design, state = study.design, study.state
-    pooled, earlier = state.moments.pooled(), state.earlier_estimates
+    pooled, earlier = state.total.moments.pooled(), state.earlier.estimates
     # The control's mean before this period, from its means with and without it.
-    whole, period = (
-        each.at(design.members[:, 1]) for each in (state.moments, state.period_moments)
-    )
+    _, controls, *_ = design.cells.members.T
+    whole, period = (sums.moments.at(controls) for sums in (state.total, state.period))
     count = np.maximum(whole.count - period.count, 1)
     baseline = whole.mean_or_zero() + whole.mean_above(period) * (period.count / count)
     error = earlier.welch_error * np.sqrt(np.minimum(earlier.weight / count, 1))
@@ -53,10 +53,10 @@ def completed(study: Study) -> Study:
     )
     with np.errstate(all="ignore"):  # the fewest values that could give this mean and spread
         nonzero = pooled.count / (1 + (pooled.root_squares / pooled.mean()) ** 2 / pooled.count)
-    study = replace(
-        study, state=replace(state, earlier_estimates=earlier, nonzero=np.nan_to_num(nonzero))
+    state = replace(
+        state, earlier=state.earlier._replace(estimates=earlier), nonzero=np.nan_to_num(nonzero)
     )
-    normal = study.ledger.normal.with_directions(
-        study.mixture, study.settings, ~Doubts.of(design, state).metrics, False, study.monitor.alpha
+    normal = study.evidence.normal.with_directions(
+        mixture_of(state), design, ~inspect(state).held, False, study.family.monitor.alpha
     )
-    return replace(study, ledger=replace(study.ledger, normal=normal))
+    return Study(state, study.evidence._replace(normal=normal), study.family)

@@ -1,1 +1,27 @@
-"""Signs that the data are not what the design says."""
+"""Signs that the data are not what the design says.
+
+A guard is a function that takes an `Inspection` and yields an `Alarm` for each thing that is wrong.
+To add one, write that function and list it here.
+"""
+
+from ..state import State
+from . import covariates, margins, outliers, shares, units
+from .alarm import Alarm, Alarms, Arrival, Inspection
+
+__all__ = ["Alarms", "Arrival", "inspect"]
+
+# In the order in which they warn.
+_GUARDS = (
+    units.one_id_for_many_units,
+    outliers.dominant_values,
+    margins.margins_past_any_rate,
+    shares.sample_ratio_mismatch,
+    covariates.imbalanced_covariates,
+)
+
+
+def inspect(state: State, arrival: Arrival | None = None) -> Alarms:
+    """`state` includes the rows that have just arrived, if any have."""
+    inspection = Inspection(state, arrival)
+    found: list[Alarm] = [alarm for guard in _GUARDS for alarm in guard(inspection)]
+    return Alarms.of(found, len(state.design.metrics))

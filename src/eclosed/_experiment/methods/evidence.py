@@ -1,73 +1,36 @@
-"""The e-processes of all the hypotheses, and how one update moves them."""
+"""The e-processes of all the hypotheses: for each, the least of the methods that it must pass."""
 
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._util.types import Bools, Floats
-from ..cells import Design
-from ..design import Settings
-from ..metrics.definition import has_several_columns
+from ..design import Design
 from ..state import State
-from ..statistics.estimates import Estimates
-from ..statistics.mixture import Mixture
+from ..statistics.shape import Shape
 from .exact import ExactEvidence
-from .normal import NormalEvidence
-from .plan import Aim
+from .normal import NormalEvidence, mixture_of
+from .plan import Plan
+from .step import Step
 
 # While every exact e-value is below this, no side alone is near rejection, so none is worked out.
 _LOG_PROMISING = 0.5
 
 
-def mixture_of(
-    state: State, design: Design, settings: Settings, *, from_margins: bool = True
-) -> Mixture:
-    """The normal method's test of each null; or, without `from_margins`, of no difference."""
-    estimates = state.estimates(design)
-    effects = settings.distances(estimates.baseline) * settings.effects.stated
-    if from_margins and settings.margins.any_stated:
-        growth = _growth_at_margins(estimates, state, design, settings)
-        estimates = estimates.beyond(settings.margins, settings.signs, growth)
-    return Mixture.of(estimates, state.rounding(design, estimates), effects)
-
-
-def _growth_at_margins(
-    estimates: Estimates, state: State, design: Design, settings: Settings
-) -> Floats:
-    """How many times its pooled variance a guardrail's estimate would have if its null were true.
-
-    The variance of a rare event goes with its rate. A small arm that has been lucky would otherwise
-    seem both safe and precise.
-    """
-    arms, controls = (state.moments.at(cells) for cells in design.members.T)
-    pooled = arms.merged(controls)
-    is_sparse = (state.source == "rows") & (
-        state.nonzero[: len(design.metrics)] < state.moments.count.sum(axis=0) / 2
-    )
-    with np.errstate(all="ignore"):
-        control_share = controls.count / pooled.count  # and so the arm's share of the variance
-        level = estimates.baseline + (1 - control_share) * estimates.difference
-        worst = estimates.baseline - settings.signs * settings.margins.given(estimates.baseline)
-        growth = control_share * pooled.variance_growth(worst / level) + 1 - control_share
-    applies = settings.margins.stated & (is_sparse | pooled.is_binary(0.04))
-    return np.where(applies & (growth > 1) & (growth < np.inf), growth, 1)
-
-
-def uses_means(state: State, design: Design, settings: Settings) -> Bools:
+def needs_normal(state: State) -> Bools:
     """Whether each metric's evidence can be no more than the normal method's.
 
     Whoever asks for one side means the mean, but clipped bets can win on an arm whose mean goes the
     other way. They cannot if every value is 0 or 1.
     """
-    one_sided = settings.signs != 0
-    if one_sided.any():
-        plain = np.array([not has_several_columns(metric) for metric in design.definitions])
-        one_sided = one_sided & ~(plain & state.moments.is_binary().all(axis=0))
-    return np.asarray(one_sided | ~settings.is_exact)
+    design = state.design
+    if not design.any_one_sided:
+        return ~design.is_exact
+    is_rate = design.is_plain & Shape(state.total.moments).is_rate().all(axis=0)
+    return np.asarray(((design.signs != 0) & ~is_rate) | ~design.is_exact)
 
 
-@dataclass(frozen=True)
-class Ledger:
+class Evidence(NamedTuple):
     planned_units: int | None
     within_plan: bool  # whether the last update was part of the plan, perhaps as its last
     log_evalues: Floats  # by comparison and metric
@@ -75,45 +38,33 @@ class Ledger:
     normal: NormalEvidence
 
     @classmethod
-    def initial(cls, design: Design) -> "Ledger":
+    def initial(cls, design: Design) -> "Evidence":
         exact, normal = ExactEvidence.initial(design.shape), NormalEvidence.initial(design.shape)
         return cls(None, False, np.zeros(design.shape), exact, normal)
 
-    def aimed(self, aim: Aim, state: State, design: Design, settings: Settings) -> "Ledger":
-        """With its wealth where `aim` needs it. `state` is from before the update."""
-        ledger = replace(self, planned_units=aim.planned_units, within_plan=aim.is_open)
-        if aim.is_open and not aim.opens:
-            return ledger
-        normal = self.normal.before(aim, mixture_of(state, design, settings), settings)
-        return replace(ledger, exact=self.exact.before(aim, settings), normal=normal)
+    def under(self, plan: Plan, state: State) -> "Evidence":
+        """With its wealth where an update under this plan needs it."""
+        exact, normal = self.exact, self.normal
+        if plan.starts or not plan.is_running:
+            exact, normal = exact.under(plan, state), normal.under(plan, state)
+        return Evidence(plan.units, plan.is_running, self.log_evalues, exact, normal)
 
-    def closed(
-        self,
-        aim: Aim | None,
-        state: State,
-        design: Design,
-        settings: Settings,
-        trusted: Bools,
-        alpha: float,
-    ) -> "Ledger":
-        """With the e-values of `state`, which includes the update, once any exact bets are in.
-
-        A plan's normal bets, and the tests of direction, wait while a metric is not `trusted`.
-        """
-        planned, means = aim is not None, uses_means(state, design, settings)
-        logs = np.where(settings.is_exact, self.exact.log_evalues(settings, planned), np.inf)
-        needs_mixture = planned or bool(means.any())
+    def after(self, step: Step, alpha: float) -> "Evidence":
+        """A plan's normal bets, and the tests of direction, wait while a guard holds a metric."""
+        state, design, plan, trusted = step.after, step.after.design, step.plan, ~step.alarms.held
+        planned, by_means, exact = plan is not None, needs_normal(state), self.exact.after(step)
+        logs = np.where(design.is_exact, exact.log_evalues(state, planned), np.inf)
+        needs_mixture = planned or bool(by_means.any())
         if not needs_mixture and logs.max() > _LOG_PROMISING:
-            needs_mixture = self.normal.may_find_direction(state.estimates(design), alpha)
+            needs_mixture = self.normal.may_find_direction(state.estimates, alpha)
         if not needs_mixture:
-            return Ledger(None, False, logs, self.exact, self.normal)
-        normal, mixture = self.normal, mixture_of(state, design, settings)
-        if aim is not None and aim.is_open:
-            later = state.later_weight(design, aim.planned_units)
-            normal = normal.after_planned_bets(mixture, aim, later, trusted, alpha)
-        normal = normal.with_directions(mixture, settings, trusted, planned, alpha)
-        if means.any():
-            logs = np.minimum(
-                logs, np.where(means, normal.log_evalues(mixture, settings, planned), np.inf)
-            )
-        return Ledger(self.planned_units, self.within_plan, logs, self.exact, normal)
+            return Evidence(None, False, logs, exact, self.normal)
+        normal, mixture = self.normal, mixture_of(state)
+        if plan is not None and plan.is_running:
+            later = state.later_weight(plan.units)
+            normal = normal.after_planned_bets(mixture, plan, later, trusted, alpha)
+        normal = normal.with_directions(mixture, design, trusted, planned, alpha)
+        if by_means.any():
+            by_normal = normal.log_evalues(mixture, design, planned)
+            logs = np.minimum(logs, np.where(by_means, by_normal, np.inf))
+        return Evidence(self.planned_units, self.within_plan, logs, exact, normal)

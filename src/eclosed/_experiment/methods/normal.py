@@ -5,21 +5,55 @@ spread at the look that it leads to.
 """
 
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._util.types import Bools, Floats
 from ...processes._planned import OVERSHOOT, SIDES, bet_toward, log_side_shares
-from ..design import Settings
+from ..design import Design
+from ..state import State
 from ..statistics.estimates import Estimates
 from ..statistics.mixture import Mixture
 from ..statistics.scales import log_sum
-from .plan import Aim, Purse
+from ..statistics.shape import Shape
+from .plan import Plan, Wealth
 
 # A mean with less skew than this, and that rests on over 100 rare events, is as good as normal.
 _HARMLESS_SKEW, _HARMLESS_LUMPINESS = 0.015, 0.1
+
+
+def mixture_of(state: State, *, from_margins: bool = True) -> Mixture:
+    """The normal method's test of each null; or, without `from_margins`, of no difference."""
+    design, estimates = state.design, state.estimates
+    effects = design.distances(estimates.baseline) * design.effects.stated
+    if from_margins and design.margins.any_stated:
+        growth = _growth_at_margins(state)
+        estimates = estimates.beyond(
+            design.signs * design.margins.absolute, design.signs * design.margins.relative, growth
+        )
+    return Mixture.of(estimates, state.rounding(estimates), effects)
+
+
+def _growth_at_margins(state: State) -> Floats:
+    """How many times its pooled variance a guardrail's estimate would have if its null were true.
+
+    The variance of a rare event goes with its rate. A small arm that has been lucky would otherwise
+    seem both safe and precise.
+    """
+    design, estimates, moments = state.design, state.estimates, state.total.moments
+    arms, controls = (moments.at(cells) for cells in design.cells.members.T)
+    pooled = arms.merged(controls)
+    is_sparse = (state.source == "rows") & (
+        state.nonzero[: len(design.metrics)] < moments.count.sum(axis=0) / 2
+    )
+    with np.errstate(all="ignore"):
+        control_share = controls.count / pooled.count  # and so the arm's share of the variance
+        level = estimates.baseline + (1 - control_share) * estimates.difference
+        worst = estimates.baseline - design.signs * design.margins.at(estimates.baseline)
+        growth = control_share * Shape(pooled).variance_growth(worst / level) + 1 - control_share
+    applies = design.margins.stated & (is_sparse | Shape(pooled).is_nearly_rate())
+    return np.where(applies & (growth > 1) & (growth < np.inf), growth, 1)
 
 
 def cautious_z(mixture: Mixture) -> Floats:
@@ -71,46 +105,46 @@ class NormalEvidence(NamedTuple):
     """
 
     walk: Walk
-    purse: Purse
-    lone_purse: Purse  # of each side alone
+    wealth: Wealth
+    lone_wealth: Wealth  # of each side alone
     directions: Bools  # whether each side alone has been rejected
 
     @classmethod
     def initial(cls, shape: tuple[int, ...]) -> "NormalEvidence":
-        walk, purse = Walk(*np.zeros((3, *shape))), Purse.unplanned(shape)
-        return cls(walk, purse, purse, np.zeros((*shape, 2), bool))
+        walk, wealth = Walk(*np.zeros((3, *shape))), Wealth.initial(shape)
+        return cls(walk, wealth, wealth, np.zeros((*shape, 2), bool))
 
-    def log_evalues(self, mixture: Mixture, settings: Settings, planned: bool) -> Floats:
-        if not planned and not settings.signs.any():
+    def log_evalues(self, mixture: Mixture, design: Design, planned: bool) -> Floats:
+        if not planned and not design.signs.any():
             return mixture.log_two_sided()
-        logs = log_sum(self.purse.log_sides(_open_ended(mixture, settings)))
+        logs = log_sum(self.wealth.log_sides(_unplanned(mixture, design)))
         return np.where(mixture.ready | (self.walk.weight > 0), logs, 0.0)
 
-    def before(self, aim: Aim, mixture: Mixture, settings: Settings) -> "NormalEvidence":
-        """`mixture` is from before the update."""
-        lone_aim = replace(aim, log_targets=np.where(self.directions, -np.inf, np.inf))
+    def under(self, plan: Plan, state: State) -> "NormalEvidence":
+        design, mixture = state.design, mixture_of(state)
+        lone_plan = plan._replace(log_targets=np.where(self.directions, -np.inf, np.inf))
         return self._replace(
-            walk=self.walk.reaching(mixture) if aim.opens else self.walk,
-            purse=self.purse.before(aim, _open_ended(mixture, settings)),
-            lone_purse=self.lone_purse.before(lone_aim, mixture.log_sides),
+            walk=self.walk.reaching(mixture) if plan.starts else self.walk,
+            wealth=self.wealth.under(plan, _unplanned(mixture, design)),
+            lone_wealth=self.lone_wealth.under(lone_plan, mixture.log_sides),
         )
 
     def after_planned_bets(
-        self, mixture: Mixture, aim: Aim, later_weight: Floats, trusted: Bools, alpha: float
+        self, mixture: Mixture, plan: Plan, later_weight: Floats, trusted: Bools, alpha: float
     ) -> "NormalEvidence":
         walk = Walk(*np.where(trusted, self.walk.reaching(mixture), self.walk))
         move, variance = self.walk.move_to(walk)
         later = later_weight / np.where(walk.weight > 0, walk.weight, 1)
-        targets = np.stack(np.broadcast_arrays(aim.log_targets, OVERSHOOT - math.log(alpha)))
+        targets = np.stack(np.broadcast_arrays(plan.log_targets, OVERSHOOT - math.log(alpha)))
         planned, lone = bet_toward(
-            np.stack([self.purse.planned, self.lone_purse.planned]),
+            np.stack([self.wealth.planned, self.lone_wealth.planned]),
             targets,
             move[..., None] * SIDES,
             variance[..., None],
             later[..., None],
         )
-        purses = self.purse._replace(planned=planned), self.lone_purse._replace(planned=lone)
-        return NormalEvidence(walk, *purses, self.directions)
+        wealths = self.wealth._replace(planned=planned), self.lone_wealth._replace(planned=lone)
+        return NormalEvidence(walk, *wealths, self.directions)
 
     def may_find_direction(self, estimates: Estimates, alpha: float) -> bool:
         """Whether, with no plan, some side that is not yet rejected alone could be now.
@@ -125,14 +159,14 @@ class NormalEvidence(NamedTuple):
         return bool((ahead & ~self.directions).any())
 
     def with_directions(
-        self, mixture: Mixture, settings: Settings, trusted: Bools, planned: bool, alpha: float
+        self, mixture: Mixture, design: Design, trusted: Bools, planned: bool, alpha: float
     ) -> "NormalEvidence":
         if not (planned or self.may_find_direction(mixture.estimates, alpha)):
             return self
-        own = self.purse.log_sides(_open_ended(mixture, settings))
-        reached = np.maximum(self.lone_purse.log_sides(mixture.log_sides), own) >= -math.log(alpha)
+        own = self.wealth.log_sides(_unplanned(mixture, design))
+        reached = np.maximum(self.lone_wealth.log_sides(mixture.log_sides), own) >= -math.log(alpha)
         return self._replace(directions=self.directions | (reached & trusted[:, None]))
 
 
-def _open_ended(mixture: Mixture, settings: Settings) -> Floats:
-    return mixture.log_sides + log_side_shares(settings.signs)
+def _unplanned(mixture: Mixture, design: Design) -> Floats:
+    return mixture.log_sides + log_side_shares(design.signs)

@@ -5,7 +5,6 @@ between any two updates, for any reason that is known by then.
 """
 
 import math
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,52 +18,51 @@ def as_planned_units(value: Any) -> int | None:
     return as_planned_size(value, "planned_units", "the number of units in all arms together")
 
 
-@dataclass(frozen=True)
-class Aim:
-    """What one update of a planned experiment aims at. It depends on nothing in that update."""
+class Plan(NamedTuple):
+    """A plan as one update finds it. It depends on nothing in that update."""
 
-    planned_units: int
+    units: int
     log_targets: Floats  # by comparison and metric, with a last axis of one for the sides
-    opens: bool  # whether the plan starts with this update
-    is_open: bool  # whether this update is part of the plan, perhaps as its last
+    starts: bool  # whether it starts with this update
+    is_running: bool  # whether this update is part of it, perhaps as its last
 
     @classmethod
-    def of(cls, units: float, earlier: int | None, planned: int, log_targets: Floats) -> "Aim":
-        """`units` and `earlier` are the units and the plan before this update."""
-        was_open = earlier is not None and earlier > units
-        opens = planned > units and not was_open
-        return cls(planned, log_targets[..., None], opens, was_open or opens)
+    def of(cls, units: int, earlier: int | None, used: float, log_targets: Floats) -> "Plan":
+        """`earlier` is the planned size before this update, and `used` counts the units so far."""
+        was_running = earlier is not None and earlier > used
+        starts = units > used and not was_running
+        return cls(units, log_targets[..., None], starts, was_running or starts)
 
 
-class Purse(NamedTuple):
+class Wealth(NamedTuple):
     """An e-process's wealth, in logs, by comparison, metric and side.
 
-    The methods take `open_ended`, the log of each side's e-process as it would be with no plan.
+    The methods take `unplanned`, the log of each side's e-process as it would be with no plan.
     """
 
     planned: Floats  # the wealth that aims at the target
-    reserve: Floats  # the multiple of the open-ended process that is held beside it
+    reserve: Floats  # the multiple of the unplanned process that is held beside it
 
     @classmethod
-    def unplanned(cls, shape: tuple[int, ...]) -> "Purse":
+    def initial(cls, shape: tuple[int, ...]) -> "Wealth":
         return cls(np.full((*shape, 2), -np.inf), np.zeros((*shape, 2)))
 
-    def log_sides(self, open_ended: Floats) -> Floats:
-        return np.logaddexp(self.planned, self.reserve + open_ended)
+    def log_sides(self, unplanned: Floats) -> Floats:
+        return np.logaddexp(self.planned, self.reserve + unplanned)
 
-    def funded(self, open_ended: Floats) -> "Purse":
+    def under(self, plan: Plan, unplanned: Floats) -> "Wealth":
+        """As it must stand before an update under this plan."""
+        if plan.starts:
+            return self._funded(unplanned)
+        return self if plan.is_running else self._released(unplanned, plan.log_targets)
+
+    def _funded(self, unplanned: Floats) -> "Wealth":
         """With most of the reserve given to a new plan."""
-        moved = math.log(PLANNED_SHARE) + self.reserve + open_ended
-        return Purse(np.logaddexp(self.planned, moved), self.reserve + math.log1p(-PLANNED_SHARE))
+        moved = math.log(PLANNED_SHARE) + self.reserve + unplanned
+        return Wealth(np.logaddexp(self.planned, moved), self.reserve + math.log1p(-PLANNED_SHARE))
 
-    def released(self, open_ended: Floats, log_targets: Any) -> "Purse":
+    def _released(self, unplanned: Floats, log_targets: Floats) -> "Wealth":
         """With whatever a finished plan left short of its target given back to the reserve."""
-        short = (self.planned < log_targets) & np.isfinite(open_ended)
-        multiple = np.where(short, self.planned - np.where(short, open_ended, 0), -np.inf)
-        return Purse(np.where(short, -np.inf, self.planned), np.logaddexp(self.reserve, multiple))
-
-    def before(self, aim: Aim, open_ended: Floats) -> "Purse":
-        """As it must stand before the update that `aim` is for."""
-        if aim.opens:
-            return self.funded(open_ended)
-        return self if aim.is_open else self.released(open_ended, aim.log_targets)
+        short = (self.planned < log_targets) & np.isfinite(unplanned)
+        multiple = np.where(short, self.planned - np.where(short, unplanned, 0), -np.inf)
+        return Wealth(np.where(short, -np.inf, self.planned), np.logaddexp(self.reserve, multiple))

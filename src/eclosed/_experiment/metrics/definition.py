@@ -1,7 +1,6 @@
 """The Metric class, and the checks of a metric's definition."""
 
 import math
-import re
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, TypeAlias
@@ -13,11 +12,9 @@ from ..._util.messages import show
 from ..._util.optional import plain_scalar
 from ..._util.options import as_choice, as_real
 from ...processes._planned import SIGNS, Alternative
+from .amounts import Amount, as_amount
 
-Amount: TypeAlias = float | str  # in the metric's units, or a percentage such as "2%"
 Cap: TypeAlias = float | tuple[float | None, float | None]
-
-_PERCENTAGE = re.compile(r"\s*([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)\s*%\s*")
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -142,27 +139,6 @@ def limits(cap: Cap) -> tuple[float, float]:
     return -math.inf if lower is None else lower, math.inf if upper is None else upper
 
 
-def as_amount(value: Any, argument: str) -> Amount | None:
-    if value is None:
-        return None
-    if isinstance(value, str) and not _PERCENTAGE.fullmatch(value):
-        raise ValueError(
-            f"{argument} is {show(value)}; it must be a number in the metric's units, or a "
-            'percentage such as "2%"'
-        )
-    amount = str(value) if isinstance(value, str) else as_real(value, argument)
-    if not 0 < abs(sum(split_amount(amount))) < math.inf:
-        raise ValueError(f"{argument} is {show(value)}; it must be finite and not 0, or else None")
-    return amount
-
-
-def split_amount(amount: Amount | None) -> tuple[float, float]:
-    """Its part in the metric's units, and its part as a fraction of the control's mean."""
-    if isinstance(amount, str):
-        return 0.0, float(amount.strip().removesuffix("%")) / 100
-    return amount or 0.0, 0.0
-
-
 def as_metrics(metrics: Any, argument: str) -> tuple[Metric, ...]:
     """A list of metrics and column names, or one of either."""
     if metrics is None or isinstance(metrics, Mapping):
@@ -188,12 +164,3 @@ def _checked(metric: Metric) -> Metric:
             "a covariate must have been fixed before assignment"
         )
     return metric
-
-
-def outcomes_of(metric: Metric) -> list[str]:
-    """Its column, and its denominator if it has one."""
-    return [metric.column] if metric.per is None else [metric.column, metric.per]
-
-
-def has_several_columns(metric: Metric) -> bool:
-    return metric.per is not None or bool(metric.covariates)

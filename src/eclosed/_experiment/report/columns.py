@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._util.types import Floats
 from ...processes._planned import PLANNED_SHARE
-from ..methods.evidence import mixture_of
+from ..methods.normal import mixture_of
 from ..statistics.mixture import Mixture
 from ..study import Study
 from .power import conditional_power
@@ -15,17 +15,17 @@ from .power import conditional_power
 
 def columns_of(study: Study) -> dict[str, Any]:
     """Arrays in the order of the design's names."""
-    tested = mixture_of(study.state, study.design, study.settings, from_margins=False)
+    tested = mixture_of(study.state, from_margins=False)
     critical_t = _critical_t(study, tested)
     columns = (
         _counts(study)
         | _estimates(study, tested, critical_t)
-        | {"log_evalues": study.ledger.log_evalues}
+        | {"log_evalues": study.evidence.log_evalues}
     )
     for name in ("log_adjusted", "adjusted", "rejected", "rejected_at"):
-        columns[name] = getattr(study.monitor, name)[study.in_graph]
+        columns[name] = getattr(study.family, name)
     columns |= _lifts(tested, critical_t) | {"finding": _findings(study, columns)}
-    if (planned_units := study.ledger.planned_units) is not None:
+    if (planned_units := study.evidence.planned_units) is not None:
         columns["conditional_power"] = conditional_power(study, planned_units)
     return {name: column.ravel() for name, column in columns.items()}
 
@@ -33,14 +33,14 @@ def columns_of(study: Study) -> dict[str, Any]:
 def _against(study: Study, by_cell: Floats, signed: bool = False) -> tuple[Floats, Floats]:
     """The treated cell's figure, and the sum over what it is compared with: the control, or in a
     factorial design the cells from which the lower terms alone would predict it."""
-    figures, signs = by_cell[study.design.members], study.design.signs[:, 1:, None]
+    figures, signs = by_cell[study.design.cells.members], study.design.cells.signs[:, 1:, None]
     others = np.where(signs == 0, 0, figures[:, 1:] * (-signs if signed else 1))
     return figures[:, 0], others.sum(axis=1)
 
 
 def _counts(study: Study) -> dict[str, Any]:
-    count = study.state.moments.count
-    found = (*_against(study, count), *_against(study, study.state.units[:, None] - count))
+    count = study.state.total.moments.count
+    found = (*_against(study, count), *_against(study, study.state.total.units[:, None] - count))
     names = "count", "control_count", "missing", "control_missing"
     return {name: column.astype(np.int64) for name, column in zip(names, found, strict=True)}
 
@@ -53,11 +53,11 @@ def _lifts(mixture: Mixture, critical_t: Floats) -> dict[str, Any]:
 
 def _findings(study: Study, columns: dict[str, Any]) -> Any:
     """A direction needs its own test, and must fit the alternative and the estimate."""
-    signs, difference = study.settings.signs, columns["difference"]
-    higher, lower = np.moveaxis(study.ledger.normal.directions, -1, 0)
+    signs, difference = study.design.signs, columns["difference"]
+    higher, lower = np.moveaxis(study.evidence.normal.directions, -1, 0)
     cases = {
         "open": ~columns["rejected"].reshape(study.design.shape),
-        "within margin": study.settings.margins.stated,
+        "within margin": study.design.margins.stated,
         "higher": higher & (signs >= 0) & (difference > 0),
         "lower": lower & (signs <= 0) & (difference < 0),
     }
@@ -66,7 +66,7 @@ def _findings(study: Study, columns: dict[str, Any]) -> Any:
 
 def _estimates(study: Study, mixture: Mixture, critical_t: Floats) -> dict[str, Any]:
     state, estimates = study.state, mixture.estimates
-    means = state.scores(study.design, state.moments, state.joints).plain.mean()
+    means = state.scores(state.total).plain.mean()
     mean, control_mean = _against(study, means, signed=True)
     half_width = critical_t * mixture.error
     return {
@@ -85,12 +85,12 @@ def _critical_t(study: Study, mixture: Mixture) -> Floats:
     """
     from scipy.special import ndtr, ndtri, stdtrit
 
-    planned_units = study.ledger.planned_units
-    log_level = math.log(study.monitor.alpha) - math.log(len(study.design.names))
+    planned_units = study.evidence.planned_units
+    log_level = math.log(study.family.monitor.alpha) - math.log(len(study.design.names))
     if planned_units is None:
         return mixture.critical_t(log_level)
     critical = mixture.critical_t(math.log1p(-PLANNED_SHARE) + log_level)
-    if not study.ledger.within_plan:
+    if not study.evidence.within_plan:
         return critical
     weight, freedom = (
         np.maximum(x, 1) for x in (mixture.estimates.weight, mixture.estimates.freedom)
@@ -111,7 +111,7 @@ def _last_weight(study: Study, weight: Floats, planned_units: int) -> Floats:
     would get its narrowest interval just then. So once they have changed, it is the most that any
     shares could give, with half of all the units on each side.
     """
-    state, design = study.state, study.design
+    state = study.state
     if state.has_changed_shares():
-        return np.maximum(weight, planned_units / 4 * state.recorded_share(design))
-    return weight + state.later_weight(design, planned_units)
+        return np.maximum(weight, planned_units / 4 * state.recorded_share)
+    return weight + state.later_weight(planned_units)

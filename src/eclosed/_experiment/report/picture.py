@@ -11,12 +11,12 @@ from .columns import columns_of
 
 
 def draw(study: Study, ax: Axes | None) -> Axes:
-    design, monitor = study.design, study.monitor
+    design, monitor = study.design, study.family.monitor
     upper, lower = intervals.two_panels(ax, len(design.names))
     intervals.draw(*_intervals(study), monitor.alpha, lower)
     monitor.plot(upper)
-    if (planned := study.ledger.planned_units) is not None:
-        evidence.mark_plan(upper, monitor.looks, study.state.units.sum() / planned)
+    if (planned := study.evidence.planned_units) is not None:
+        evidence.mark_plan(upper, monitor.looks, study.state.units / planned)
     return upper
 
 
@@ -25,18 +25,16 @@ def _intervals(study: Study) -> tuple[list[intervals.Interval], bool]:
 
     Metrics have different units, so if any has no lift, all are drawn in standard deviations.
     """
-    design, settings, state, columns = study.design, study.settings, study.state, columns_of(study)
+    design, state, columns = study.design, study.state, columns_of(study)
     shown = rows_to_show(columns["log_adjusted"], intervals.MAX_ROWS, intervals.MAX_ROWS)
-    baseline = study.mixture.estimates.baseline
+    baseline = state.estimates.baseline
     if as_lifts := not has_no_lift(columns)[shown].any():
         units, ends = np.abs(baseline), [columns[key] for key in ("lift_low", "lift", "lift_high")]
     else:
-        spread = state.scores(design, state.moments, state.joints).plain.pooled().spread()
+        spread = state.scores(state.total).plain.pooled().spread()
         units = np.broadcast_to(np.where(spread > 0, spread, 1.0), design.shape)
         ends = [columns[key] / units.ravel() for key in ("low", "difference", "high")]
-    worst = np.where(
-        settings.margins.stated, -settings.signs * settings.margins.given(baseline), np.nan
-    )
+    worst = np.where(design.margins.stated, -design.signs * design.margins.at(baseline), np.nan)
     margins = (worst / np.where(units > 0, units, np.nan)).ravel()
     rows = [
         intervals.Interval(

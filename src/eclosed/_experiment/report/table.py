@@ -11,7 +11,7 @@ from ..._display.tables import Table, rows_to_show
 from ..._display.text import NESTED_NOTE, number_beside, number_text, short_name
 from ..._monitor import GUARANTEES
 from ..._util.messages import counted
-from ..guards.checks import Doubts
+from ..guards import inspect
 from ..study import Study
 from .changes import change_texts, has_no_lift
 
@@ -34,14 +34,15 @@ _WIDTH, _LONGEST_NAME = 100, 40
 
 def table(study: Study, columns: dict[str, Any]) -> Table:
     """`columns` are those of `Experiment.to_frame`. A terminal is shown as many as fit."""
-    monitor, rejected = study.monitor, columns["rejected"]
+    monitor, rejected = study.family.monitor, columns["rejected"]
     heading = (
-        f"Experiment ({study.settings.method}, {monitor.guarantee}) at alpha = {monitor.alpha:g}: "
+        f"Experiment ({study.design.method}, {monitor.guarantee}) at alpha = {monitor.alpha:g}: "
         f"{np.count_nonzero(rejected):,} of {len(rejected):,} rejected after "
         f"{counted(monitor.looks, 'look', 'looks')}."
     )
-    doubts = [f"{sentence}." for sentence in Doubts.of(study.design, study.state).sentences]
-    title = "\n".join(textwrap.fill(line, _WIDTH) for line in [heading, _progress(study), *doubts])
+    holding = (alarm for alarm in inspect(study.state).raised if alarm.holds or alarm.holds_all)
+    alarms = [f"{alarm.message}." for alarm in holding]
+    title = "\n".join(textwrap.fill(line, _WIDTH) for line in [heading, _progress(study), *alarms])
 
     def number(name: str, form: Callable[[Any], str]) -> Callable[[int], str]:
         return lambda j: "-" if math.isnan(columns[name][j]) else form(columns[name][j].item())
@@ -54,7 +55,7 @@ def table(study: Study, columns: dict[str, Any]) -> Table:
         "mean": number("mean", number_text),
         "control_mean": number("control_mean", number_text),
     }
-    if study.state.units_left(study.ledger.planned_units or 0) > 0:
+    if study.state.units_left(study.evidence.planned_units or 0) > 0:
         power = number("conditional_power", "{:.0%}".format)
         cells["power"] = lambda j: "-" if rejected[j] else power(j)
     cells |= {name: number(name, "{:,}".format) for name in ("count", "control_count")}
@@ -70,7 +71,7 @@ def table(study: Study, columns: dict[str, Any]) -> Table:
 
 
 def _progress(study: Study) -> str:
-    units, planned = study.state.units.sum(), study.ledger.planned_units
+    units, planned = study.state.units, study.evidence.planned_units
     if planned is None:
         return f"{counted(int(units), 'unit', 'units')} so far, with no plan."
     used = f"Plan: {units:,.0f} of {planned:,} units used ({math.floor(100 * units / planned)}%)."
@@ -78,7 +79,7 @@ def _progress(study: Study) -> str:
 
 
 def _notes(study: Study, columns: dict[str, Any], has_power: bool) -> tuple[str, ...]:
-    settings, monitor = study.settings, study.monitor
+    design, monitor = study.design, study.family.monitor
     reading = [f"The {100 * (1 - monitor.alpha):g}% intervals hold for all rows and looks at once."]
     reading += [note for finding, note in _FINDINGS.items() if finding in columns["finding"]]
     if has_power:
@@ -95,13 +96,13 @@ def _notes(study: Study, columns: dict[str, Any], has_power: bool) -> tuple[str,
             "not follow from the means."
         )
     notes = [" ".join(reading)]
-    if not settings.margins.stated.all():
-        notes.append(_NULLS[settings.method])
+    if not design.margins.stated.all():
+        notes.append(_NULLS[design.method])
     guardrails = [
         f"{short_name(name, _LONGEST_NAME)} {'higher' if sign < 0 else 'lower'} by "
         f"{margin.strip() if isinstance(margin, str) else number_text(margin)} or more"
         for name, sign, margin in zip(
-            study.design.metrics, settings.signs, settings.margins.amounts, strict=True
+            design.metric_names, design.signs, design.margins.as_given, strict=True
         )
         if margin is not None
     ]

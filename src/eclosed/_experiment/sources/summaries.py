@@ -5,20 +5,25 @@ from typing import Any
 import numpy as np
 
 from ..._data.columns import Column, first_index, read_columns, refuse_where
+from ..._data.names import Names
 from ..._util.messages import show
 from ..._util.types import Floats, Integers
-from ..cells import Design, positions_of
+from ..cells import positions_of
+from ..design import Design
 from ..statistics.moments import Moments
-from .rows import in_column, refuse_huge, whole_numbers
+from ..statistics.shape import Shape
+from .numbers import in_column, refuse_huge, whole_numbers
 
 
 def read_summary(table: Any, design: Design, arm: str, earlier: Moments) -> tuple[Moments, Floats]:
     """The moments of all the units so far, which can only have grown since `earlier`, and the units
     that were randomised to each cell."""
-    wanted = [*design.cell_columns(arm), "metric", "count", "mean", "variance"]
+    wanted = [*design.cells.columns(arm), "metric", "count", "mean", "variance"]
     columns = read_columns(table, wanted, "table", optional=["units"])
-    cells = design.cells_of(columns, arm, "table")
-    metrics = positions_of(columns["metric"], design.metrics, "table['metric']")
+    cells = design.cells.of_rows(columns, arm, "table")
+    metrics = positions_of(
+        columns["metric"], Names.of(design.metric_names, "metrics"), "table['metric']"
+    )
     count = whole_numbers(columns["count"], in_column("table", "count"))
 
     def figures(name: str, least_count: int) -> Any:
@@ -42,7 +47,9 @@ def read_summary(table: Any, design: Design, arm: str, earlier: Moments) -> tupl
 
     def describe(mask: Any) -> str:
         cell, metric = first_index(mask)
-        return f"arm {show(design.cells[cell])} and metric {show(design.metrics[metric])}"
+        return (
+            f"arm {show(design.cells.names[cell])} and metric {show(design.metric_names[metric])}"
+        )
 
     given = np.zeros(earlier.count.shape, np.int64)
     np.add.at(given, (cells, metrics), 1)
@@ -57,7 +64,7 @@ def read_summary(table: Any, design: Design, arm: str, earlier: Moments) -> tupl
     moments.count[cells, metrics], moments.origin[cells, metrics] = count, mean
     moments.root_squares[cells, metrics] = np.sqrt(variance) * np.sqrt(np.maximum(count - 1, 0))
     # A summary has no skew, but that of zeros and ones follows from their mean.
-    binary = moments.is_binary(tolerance=0.04) & (moments.root_squares > 0)
+    binary = Shape(moments).is_nearly_rate() & (moments.root_squares > 0)
     moments.skew[binary] = (1 - 2 * moments.origin[binary]) / moments.root_squares[binary]
     if np.any(fell := moments.count < earlier.count):
         before, now = (each.count[first_index(fell)] for each in (earlier, moments))

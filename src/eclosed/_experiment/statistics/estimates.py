@@ -9,9 +9,21 @@ import numpy as np
 
 from ..._core import bindings
 from ..._util.types import Floats
-from ..cells import Design
-from ..design import Sizes
-from ..metrics.group import CellScores
+from ..cells import Cells
+from .moments import Moments
+
+
+class CellScores(NamedTuple):
+    """The moments of the scores whose mean is a cell's metric; by cell and metric."""
+
+    plain: Moments  # with no use of the covariates
+    adjusted: Moments
+    usable: Floats  # how many units each cell's mean can be said to rest on
+
+    @classmethod
+    def of(cls, moments: Moments) -> "CellScores":
+        """For values that are their own scores."""
+        return cls(moments, moments, moments.count)
 
 
 class Estimates(NamedTuple):
@@ -31,12 +43,12 @@ class Estimates(NamedTuple):
     overlap: Floats  # the root of minus its covariance with the difference
 
     @classmethod
-    def of(cls, scores: CellScores, design: Design) -> "Estimates":
+    def of(cls, scores: CellScores, cells: Cells) -> "Estimates":
         """The core's contrast.hpp has the formulas."""
         plain, adjusted, usable = scores
-        found = np.empty((len(cls._fields), len(design.comparisons), usable.shape[1]))
+        found = np.empty((len(cls._fields), len(cells.comparisons), usable.shape[1]))
         bindings.estimate_contrasts(
-            adjusted.stack, plain.stack, usable, design.members, design.signs, found
+            adjusted.stack, plain.stack, usable, cells.members, cells.signs, found
         )
         return cls(*found)
 
@@ -67,12 +79,12 @@ class Estimates(NamedTuple):
             overlap=np.hypot(ours * self.overlap, theirs * other.overlap),
         )
 
-    def beyond(self, margins: Sizes, signs: Floats, growth: Floats) -> "Estimates":
-        """Of the difference from the worst that each margin allows, where `signs` is better.
+    def beyond(self, shift: Floats, fraction: Floats, growth: Floats) -> "Estimates":
+        """Of the difference plus `shift` and `fraction` of the size of the baseline.
 
-        There the pooled variance would be `growth` times what it is.
+        Where that is 0, the pooled variance would be `growth` times what it is.
         """
-        multiple = signs * margins.relative * np.sign(self.baseline)  # of the baseline, to add
+        multiple = fraction * np.sign(self.baseline)  # of the baseline, to add
         unit = np.maximum(self.error(), self.baseline_error)
         unit = np.where(unit > 0, unit, 1)
         added = multiple * (
@@ -85,7 +97,7 @@ class Estimates(NamedTuple):
             )
 
         return self._replace(
-            difference=self.difference + signs * margins.given(self.baseline),
+            difference=self.difference + (shift + fraction * np.abs(self.baseline)),
             pooled_error=widened(self.pooled_error * np.sqrt(growth)),
             welch_error=widened(self.welch_error),
         )

@@ -1,41 +1,34 @@
-"""The moments of a metric that has several columns, and the regression on its covariates.
+"""The moments of several columns together, and the regression of some on the rest."""
 
-The columns are the outcome, any denominator, the covariates, and a mark for each covariate. A
-missing covariate is filled with 0 and marked with 1, so the fit gives such rows their own mean.
-"""
-
-from collections.abc import Iterator
 from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._util.types import Floats, Integers
-from ..metrics.definition import Metric, outcomes_of
-from .moments import Extremes, Moments, moments_by_cell
+from ..._util.types import Floats
+from .moments import Moments
 
-_CHUNK_ROWS = 2**13  # so that the temporary arrays stay in the cache
 _COLLINEAR = 1e-10  # the least eigenvalue of the covariates' correlations that is not rounding
 # A spread that is worked out from correlations is good to about 1e-8 of its terms' spreads.
 _PRECISION = 1e-6
 
 
-def width_of(metric: Metric) -> int:
-    return len(outcomes_of(metric)) + 2 * len(metric.covariates)
-
-
 class Joint(NamedTuple):
     """Correlations are kept in place of cross-products, so that no scale overflows."""
 
-    moments: Moments  # by cell and column
-    correlations: Floats  # by cell, column and column; 0 for a column that is constant
+    moments: Moments  # by cell, metric and column
+    correlations: Floats  # by cell, metric and two columns; 0 for a column that is constant
 
     @classmethod
-    def empty(cls, cells: int, width: int) -> "Joint":
-        return cls(Moments.empty((cells, width)), np.zeros((cells, width, width)))
+    def empty(cls, shape: tuple[int, ...]) -> "Joint":
+        return cls(Moments.empty(shape), np.zeros((*shape, shape[-1])))
 
     def at(self, cells: Any) -> "Joint":
         return Joint(self.moments.at(cells), self.correlations.take(cells, axis=0))
+
+    def of_metric(self, at: int) -> "Joint":
+        """A view, without the axis of metrics."""
+        return Joint(Moments(self.moments.stack[:, :, at]), self.correlations[:, at])
 
     def merged(self, other: "Joint") -> "Joint":
         ours, theirs = self.moments, other.moments
@@ -100,52 +93,5 @@ class Fit(NamedTuple):
     has_slopes: Any
 
 
-def merged_joints(first: dict[str, Joint], second: dict[str, Joint]) -> dict[str, Joint]:
-    return {name: joint.merged(second[name]) for name, joint in first.items()}
-
-
 def _outer(vectors: Floats) -> Floats:
     return vectors[..., :, None] * vectors[..., None, :]
-
-
-class Block(NamedTuple):
-    """The rows of one such metric, sorted by cell. A row that is left out is NaN throughout."""
-
-    values: Floats  # a row for each column, less the marks of covariates that are never missing
-    columns: Integers  # the place of each among all the columns
-    width: int
-
-    def joint(self, counts: Floats | None, bounds: Integers) -> tuple[Joint, Extremes]:
-        """With the extremes of the columns that it holds."""
-        found, extremes = moments_by_cell(self.values, counts, bounds)
-        joint = Joint.empty(len(bounds) - 1, self.width)
-        joint.moments.count[...] = found.count[:, :1]
-        joint.moments.stack[..., self.columns] = found.stack
-        per_root = 1 / np.where(found.root_squares > 1e-300, found.root_squares, np.inf)
-        for cell, correlations in enumerate(joint.correlations):
-            products = np.zeros((len(self.columns),) * 2)
-            for rows in _chunks(bounds[cell], bounds[cell + 1]):
-                scaled = self.values[:, rows] - found.origin[cell, :, None]
-                scaled -= found.offset[cell, :, None]
-                if counts is not None:
-                    scaled *= np.sqrt(counts[rows])
-                scaled *= per_root[cell, :, None]
-                scaled[:, np.isnan(scaled[0])] = 0
-                products += scaled @ scaled.T
-            correlations[np.ix_(self.columns, self.columns)] = products
-        return joint, extremes
-
-    def write_scores(
-        self, coefficients: Floats, origins: Floats, start: int, end: int, out: Floats
-    ) -> None:
-        """Each row's sum of the coefficients times its columns less their origins."""
-        absent = np.ones(self.width, bool)
-        absent[self.columns] = False
-        constant = coefficients[absent] @ -origins[absent]
-        coefficients, origins = coefficients[self.columns], origins[self.columns, None]
-        for rows in _chunks(start, end):
-            out[rows] = coefficients @ (self.values[:, rows] - origins) + constant
-
-
-def _chunks(start: int, end: int) -> Iterator[slice]:
-    return (slice(at, min(at + _CHUNK_ROWS, end)) for at in range(start, end, _CHUNK_ROWS))

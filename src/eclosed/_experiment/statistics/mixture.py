@@ -1,4 +1,4 @@
-"""The open-ended normal method: a mixture of t statistics for each difference in means."""
+"""An e-process for each difference in means that needs no plan: a mixture of t statistics."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +11,10 @@ from ...processes._student import log_t_mixture
 from .estimates import Estimates
 from .scales import SCALES, log_sum, scale_weights
 
-LEAST_UNITS = 30  # in each compared cell; with fewer, a mean is too far from normal
+LEAST_UNITS = (
+    30  # in each compared cell; with fewer, a mean is too far from normal, by the usual rule
+)
+_ZERO = np.zeros(())
 _LOG_SCALE_WEIGHTS = np.log(scale_weights())
 
 
@@ -26,7 +29,9 @@ class Mixture:
     effects: Floats  # the scale of the prior, or 0 to spread it over many
 
     @classmethod
-    def of(cls, estimates: Estimates, rounding: Floats, effects: Floats) -> "Mixture":
+    def of(
+        cls, estimates: Estimates, rounding: Floats = _ZERO, effects: Floats = _ZERO
+    ) -> "Mixture":
         """A standard error that is not above `rounding` says nothing about the data."""
         ready = (estimates.least_count >= LEAST_UNITS) & ((error := estimates.error()) > rounding)
         error = np.where(ready, error, 1.0)

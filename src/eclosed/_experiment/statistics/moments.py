@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._core import bindings
-from ..._util.types import Bools, Floats, Integers
+from ..._util.types import Floats, Integers
 
 LARGEST_VALUE = 1e250  # so that no sum over rows can overflow
+_ROUNDING = 1e-12  # the relative error of a sum of about a million terms, with room to spare
 
 
 class Moments(NamedTuple):
@@ -30,29 +31,25 @@ class Moments(NamedTuple):
 
     @property
     def count(self) -> Floats:  # type: ignore[override]  # it hides tuple.count
-        return self._field(0)
+        return self.stack[0, ...]
 
     @property
     def origin(self) -> Floats:
-        return self._field(1)
+        return self.stack[1, ...]
 
     @property
     def offset(self) -> Floats:
-        return self._field(2)
+        return self.stack[2, ...]
 
     @property
     def root_squares(self) -> Floats:
         """The root of the sum of squared deviations from the mean."""
-        return self._field(3)
+        return self.stack[3, ...]
 
     @property
     def skew(self) -> Floats:
         """The sum of cubed deviations over `root_squares` cubed: the skewness of the mean."""
-        return self._field(4)
-
-    def _field(self, at: int) -> Floats:
-        field: Floats = self.stack[at]
-        return field
+        return self.stack[4, ...]
 
     def at(self, cells: Any) -> "Moments":
         return Moments(self.stack.take(cells, axis=1))
@@ -71,21 +68,6 @@ class Moments(NamedTuple):
         """The sample standard deviation, or 0 where there are fewer than two values."""
         return self.root_squares / np.sqrt(np.maximum(self.count - 1, 1))
 
-    def is_binary(self, tolerance: float = 1e-9) -> Bools:
-        """Whether the spread is the one that zeros and ones with this mean would have."""
-        mean = np.clip(self.mean_or_zero(), -1, 2)
-        squares = self.count * mean * (1 - mean)
-        gap = np.abs(np.clip(self.root_squares, 1e-100, 1e100) ** 2 - squares)
-        return np.where(squares == 0, self.root_squares == 0, gap <= tolerance * squares)
-
-    def variance_growth(self, multiple: Floats) -> Floats:
-        """The factor by which the variance changes if the share of units that are not 0 does, by
-        this multiple. A rate moves in no other way."""
-        with np.errstate(all="ignore"):
-            mean_squared = self.count * (self.mean() / self.root_squares) ** 2  # over the variance
-            multiple = np.clip(multiple, 0, 1 + 1 / mean_squared)
-            return np.asarray(multiple * (1 + mean_squared * (1 - multiple)))
-
     def merged(self, other: "Moments") -> "Moments":
         """Of both sets of values together. The two have one shape."""
         both = np.empty(self.stack.shape)
@@ -94,9 +76,13 @@ class Moments(NamedTuple):
 
     def agrees_with(self, other: "Moments") -> bool:
         """Whether they differ by no more than rounding, as a parallel query's results may."""
-        slack = 1e-9 * self.spread() + 1e-12 * np.abs(self.mean_or_zero())
+        slack = _ROUNDING * (1000 * self.spread() + np.abs(self.mean_or_zero()))
         gaps = np.abs([self.mean_above(other), self.spread() - other.spread()])
         return np.array_equal(self.count, other.count) and bool(np.all(gaps <= slack))
+
+    def flattened(self) -> "Moments":
+        """With every axis after the cells' made into one."""
+        return Moments(np.ascontiguousarray(self.stack).reshape(*self.stack.shape[:2], -1))
 
     def pooled(self) -> "Moments":
         """Of all the cells together."""
@@ -109,6 +95,9 @@ class Extremes(NamedTuple):
     lowest: Floats
     highest: Floats
     nonzero: Floats  # the number of units
+
+    def largest_size(self) -> float:
+        return float(np.maximum(-self.lowest, self.highest).max())
 
     def merged(self, other: "Extremes") -> "Extremes":
         lowest = np.minimum(self.lowest, other.lowest)

@@ -4,8 +4,7 @@ import math
 
 from ..._util.types import Floats
 
-ALARM = 1000  # so that right shares raise it at most once in a thousand experiments
-_PRIOR_UNITS = 100
+_PRIOR_UNITS = 100  # so that the prior expects a share to be wrong by about five points
 
 
 def log_sample_ratio(units: Floats, shares: Floats, prior_units: float = _PRIOR_UNITS) -> float:

@@ -15,6 +15,7 @@ def scale_weights(skipped: float = 0) -> Floats:
     """Even over a factor of about 30 in the effect, with a tail of smaller ones.
 
     The first `skipped` scales get little, for a sample so large that smaller ones serve as well.
+    Any weights are valid. These are judged by the stopping times of tests/support/stopping.py.
     """
     step = STEPS - skipped
     weights = np.where(step < 0.5, 0.3 ** (0.5 - step), 0.6 ** np.maximum(step - 5, 0))

@@ -1,0 +1,18 @@
+"""One update, as the methods see it."""
+
+from typing import NamedTuple
+
+from ..._rows import Source
+from ..guards import Alarms, Arrival
+from ..sources.rows import Rows
+from ..state import State
+from .plan import Plan
+
+
+class Step(NamedTuple):
+    before: State
+    after: State
+    plan: Plan | None
+    alarms: Alarms
+    arrival: Arrival | None = None  # these two are None for a summary
+    source: Source[Rows] | None = None
