@@ -1,6 +1,7 @@
 """An experiment's file, table and picture."""
 
 import datetime as dt
+import json
 import pickle
 import subprocess
 import sys
@@ -115,3 +116,16 @@ def test_the_format_2_sample_still_opens(root):
         "new/z": "within margin",
     }
     assert frame["lift"].round(3).tolist() == [0.1, 0.093, -0.001]
+
+
+@pytest.mark.parametrize("cap", [np.inf, (-np.inf, np.inf), (0, np.inf), 10**400])
+def test_an_infinite_cap_is_saved_as_json(cap, tmp_path):
+    ec.Experiment([0, 1], ec.Metric("y", cap=cap), control=0).save(tmp_path / "e.json")
+    json.loads((tmp_path / "e.json").read_text(), parse_constant=pytest.fail)
+    assert ec.Experiment.load(tmp_path / "e.json").names == ("1/y",)
+
+
+def test_a_file_with_the_word_infinity_still_opens(root):
+    path = root / "tests/samples/experiment-2-infinite-cap.json"
+    assert "Infinity" in path.read_text()
+    assert ec.Experiment.load(path).log_evalues == pytest.approx([9.1892127, 21.73224768])

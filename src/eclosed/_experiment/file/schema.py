@@ -1,5 +1,6 @@
 """The document that holds an experiment: its design, its arrays and its monitor."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -65,7 +66,7 @@ def _described(metric: Metric) -> Any:
         "name": metric.name,
         "per": metric.per,
         "covariates": metric.covariates,
-        "cap": metric.cap,
+        "cap": None if metric.cap == math.inf else metric.cap,  # JSON has no infinity
         "margin": metric.margin,
         "effect": metric.effect,
         "alternative": metric.alternative,
