@@ -1,49 +1,52 @@
-"""The error rate and the power, by simulations that could fail."""
+"""The error rate and the power, by simulations that could fail.
+
+tests/support/scenarios.py runs every scenario, at length.
+"""
 
 import numpy as np
 import pytest
 
 import eclosed as ec
-from scenarios import SCENARIOS, error_rate, methods_for
+from scenarios import RUNS, Runs, error_rate
 from stopping import stopping_ratios
 
 pytestmark = pytest.mark.slow
 
 
-CASES = [(scenario, method) for scenario in SCENARIOS for method in methods_for(scenario)]
-
-
-@pytest.mark.parametrize(("scenario", "method"), CASES)
-def test_the_error_rate(scenario, method):
-    rate, _ = error_rate(scenario, method, False, 160, calls=80)
-    assert rate <= 0.05
-
-
-@pytest.mark.parametrize(("scenario", "method"), CASES)
+@pytest.mark.parametrize(
+    ("scenario", "method"),
+    [
+        ("Sorted tables, and ids that spell out the arm", "exact"),
+        ("A drifting metric, with a ramp from 5% to 50%", "normal"),
+    ],
+)
 def test_the_error_rate_of_a_plan(scenario, method):
-    """A plan spends nearly all of alpha, so a short simulation must allow for its own noise."""
-    rate, standard_error = error_rate(scenario, method, True, 500, calls=80)
-    assert rate <= (0.05 if method == "exact" else 0.06) + 2 * standard_error
+    """A plan spends nearly all of alpha. With these runs, 1.5 times alpha would fail."""
+    rate, standard_error = error_rate(scenario, method, True, 1200)
+    assert 0.025 < rate <= 0.05 + 2 * standard_error
+
+
+@pytest.mark.parametrize("method", ["exact", "normal"])
+def test_the_error_rate_without_a_plan(method):
+    assert error_rate("Skewed revenue, with a 90/10 split", method, False, 200)[0] <= 0.05
 
 
 @pytest.mark.parametrize(("method", "unit"), [("exact", "id"), ("exact", None), ("normal", None)])
 def test_a_plan_has_the_power_that_it_promised(method, unit, rng):
-    options, found = {"control": 0, "method": method}, []
-    past, past_test = (
-        {"y": rng.standard_normal(100_000)},
-        ec.Experiment([0, 1], "y", effect=0.2, **options),
-    )
-    units = past_test.power_table(past)["units_needed"].iloc[0]
+    """Twenty metrics at a time, each tested at 0.05."""
+    past, found = {"y": rng.standard_normal(100_000)}, []
+    sizing = ec.Experiment([0, 1], "y", control=0, method=method, effect=0.2)
+    units, looks = sizing.power_table(past)["units_needed"].iloc[0], 7
     assert units < 1.15 * 785  # the fixed-sample test's
-    looks = 7
     if (method, unit) == ("exact", None):  # the manual says to plan for a fifth more
         units, looks = round(1.2 * units), 14
-    for _ in range(300):
-        test = ec.Experiment([0, 1], "y", planned_units=units, **options)
+    for _ in range(30):
+        test = Runs(method, True, units).test
         for ids in np.array_split(np.arange(units), looks):
             arm = rng.integers(2, size=len(ids))
-            test.update({"arm": arm, "y": rng.normal(0.2 * arm), "id": ids}, unit=unit)
-        found.append(test.rejected[0])
+            values = rng.normal(0.2 * arm, size=(len(RUNS), len(ids)))
+            test.update({"arm": arm, "id": ids, **dict(zip(RUNS, values, strict=True))}, unit=unit)
+        found.append(test.rejected)
     assert np.mean(found) > 0.75
 
 

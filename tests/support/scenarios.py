@@ -1,6 +1,8 @@
 """Simulated experiments in which a wrong method would reject a true null.
 
-The tests run a few hundred of each. Run this file for the error rates in docs/evidence.md.
+The tests run a few. Run this file for them all: it fails if any rate is too high.
+
+    python tests/support/scenarios.py [RUNS [WORDS IN THE SCENARIO'S NAME]]
 
 Most scenarios test twenty metrics at once, on Bonferroni's graph at alpha = 1. Each metric is then
 tested at 0.05 on its own, and counts as one run.
@@ -277,16 +279,26 @@ def error_rate(scenario, method, planned, runs, calls=None):
     return np.mean(rejected), np.sqrt(0.05 * 0.95 / len(rejected))
 
 
+def checked_rate(scenario, method, planned, runs):
+    """As text. A plan spends nearly all of alpha, so its check must allow for the noise."""
+    if method not in methods_for(scenario):
+        return ""
+    runs = runs if planned else runs // 10
+    rate, standard_error = error_rate(scenario, method, planned, runs, runs // 4)
+    limit = (0.05 if method == "exact" else 0.06) + 2 * standard_error if planned else 0.05
+    return f"{rate:.3f}" + ", too high" * bool(rate > limit)
+
+
 if __name__ == "__main__":
-    runs = int(sys.argv[1]) if len(sys.argv) > 1 else 20_000
+    runs, failed = int(sys.argv[1]) if len(sys.argv) > 1 else 10_000, False
     print("| Scenario with a true null | Exact | Normal | Exact, planned | Normal, planned |")
     for scenario in SCENARIOS:
         if all(word in scenario for word in sys.argv[2:]):
-            rates = [
-                f"{error_rate(scenario, method, planned, count, count // 4)[0]:.3f}"
-                if method in methods_for(scenario)
-                else ""
-                for planned, count in [(False, runs // 10), (True, runs)]
+            rates = " | ".join(
+                checked_rate(scenario, method, planned, runs)
+                for planned in (False, True)
                 for method in ("exact", "normal")
-            ]
-            print(f"| {scenario} |", " | ".join(rates), "|", flush=True)
+            )
+            print(f"| {scenario} | {rates} |", flush=True)
+            failed |= "too high" in rates
+    sys.exit(failed)
