@@ -47,6 +47,43 @@ def test_a_stale_save_is_refused(kind, path, monkeypatch):
     assert load(path).looks == 0
 
 
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("changed", [0, 1], ids=["first path", "link"])
+def test_both_names_of_a_hard_link_stay_guarded(kind, changed, path):
+    new, look = KINDS[kind]
+    load, paths = getattr(ec, kind).load, [path, path.with_name("link.json")]
+    new().save(path)
+    paths[1].hardlink_to(path)
+    ours = load(path)
+    for _ in range(2):
+        ours.update(look)
+        ours.save(paths[1])
+    theirs = load(paths[changed])
+    theirs.update(look)
+    theirs.save(paths[changed])
+    with pytest.raises(FileExistsError):
+        ours.save(paths[changed])
+    ours.save(paths[1 - changed])
+    assert [load(paths[at]).looks for at in (changed, 1 - changed)] == [theirs.looks, 2]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="making a symbolic link needs a privilege")
+def test_a_file_stays_guarded_when_its_symbolic_link_moves(path):
+    link = path.with_name("latest.json")
+    ec.Monitor(2).save(path)
+    link.symlink_to(path)
+    ours, theirs = ec.Monitor.load(link), ec.Monitor.load(path)
+    for each in (path, link, path):
+        ours.update([1, 2])
+        ours.save(each)
+    link.unlink()
+    link.symlink_to(path.with_name("next.json"))
+    ours.save(link)
+    theirs.save(path, overwrite=True)
+    with pytest.raises(FileExistsError):
+        ours.save(path)
+
+
 def start(script, path):
     command = [sys.executable, "-c", f"import os, sys, time, eclosed as ec\n{script}", path]
     return subprocess.Popen(command, stdout=subprocess.PIPE, text=True)

@@ -7,9 +7,9 @@ import secrets
 import shutil
 import time
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -90,12 +90,29 @@ class Version:
         given = _as_path(path)
         return cls(given.absolute(), Path(os.path.realpath(given)), sha256(content).digest())
 
-    def is_of(self, path: PathLike) -> bool:
-        given = _as_path(path)
-        with suppress(OSError):
-            if given.samefile(self.target):
-                return True
-        return given.absolute() == self.path or Path(os.path.realpath(given)) == self.target
+    def after(self, written: "Version") -> "Version":
+        """Writing replaces a file, which leaves the old content at each hard link to it."""
+        is_replaced = self.target == written.target or _is_same_file(self.target, written.target)
+        return replace(self, digest=written.digest) if is_replaced else self
+
+
+def version_at(path: PathLike, known: Sequence[Version]) -> Version | None:
+    """The known version of the file at `path`, by whichever name or link it was reached."""
+    given = _as_path(path)
+    target = Path(os.path.realpath(given))
+    found = (
+        [version for version in known if version.target == target]
+        or [version for version in known if _is_same_file(version.target, target)]
+        or [version for version in known if version.path == given.absolute()]
+    )
+    return found[-1] if found else None
+
+
+def _is_same_file(first: Path, second: Path) -> bool:
+    try:
+        return first.samefile(second)
+    except OSError:
+        return False
 
 
 def _refuse_if_changed(target: Path, expected: Version) -> None:

@@ -9,7 +9,7 @@ from typing import Any, Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from .files import PathLike, Version, check_format, write_atomically
+from .files import PathLike, Version, check_format, version_at, write_atomically
 from .options import as_flag
 
 
@@ -26,17 +26,20 @@ class Resumable:
     """
 
     _loaded: Version | None = None
+    _links: tuple[Version, ...] = ()  # the other names under which it has saved that file
 
     def _save(self, path: PathLike, document: dict[str, Any], overwrite: Any) -> None:
         """Refuses to undo what another job has saved since this object was loaded."""
         sealed = document | {"sha256": checksum(document)}
         lines = (f'  "{key}": {json.dumps(value)}' for key, value in sealed.items())
         overwrite = as_flag(overwrite, "overwrite")
-        own_file = self._loaded is not None and self._loaded.is_of(path)
-        expected = self._loaded if own_file and not overwrite else None
-        written = write_atomically(path, "{\n" + ",\n".join(lines) + "\n}\n", expected)
-        if own_file:
-            self._loaded = written
+        known = () if self._loaded is None else (self._loaded, *self._links)
+        own = version_at(path, known)
+        text = "{\n" + ",\n".join(lines) + "\n}\n"
+        written = write_atomically(path, text, None if overwrite else own)
+        if own is not None:
+            versions = tuple(dict.fromkeys(each.after(written) for each in (*known, written)))
+            self._loaded, self._links = versions[0], versions[1:]
 
     def __copy__(self) -> Self:
         twin = type(self).__new__(type(self))
