@@ -1,6 +1,7 @@
 """Every way of holding one column, and one table, that the libraries offer."""
 
 import dask.dataframe as dd
+import duckdb
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -99,6 +100,7 @@ TABLES = {
     "arrow dataset": lambda columns: ds.dataset(pa.table(columns)),
     "arrow scanner": lambda columns: ds.dataset(pa.table(columns)).scanner(),
     "arrow struct": lambda columns: pa.table(columns).to_struct_array(),
+    "duckdb": lambda columns: duckdb.connect().from_arrow(pa.table(columns)),
     "records": lambda columns: pd.DataFrame(columns).to_records(index=False),
     "dask": lambda columns: dd.from_pandas(pd.DataFrame(columns), 2),
 }

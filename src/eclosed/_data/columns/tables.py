@@ -8,7 +8,7 @@ import numpy as np
 from ..._util.messages import listing, show, suggestion
 from ..._util.optional import is_a
 from ..names import composed, label_name
-from . import from_arrow, from_dask, from_pandas, from_polars
+from . import from_arrow, from_dask, from_duckdb, from_pandas, from_polars
 from .door import as_column, library_column
 from .forms import Column
 from .labels import check_same_rows
@@ -33,6 +33,8 @@ def open_table(data: Any, argument: str) -> Table | None:
         return _of_mapping(data, argument)
     if isinstance(data, np.ndarray) and data.dtype.names:
         return _of_mapping({name: data[name] for name in data.dtype.names}, argument)
+    if from_duckdb.is_relation(data):
+        return from_duckdb.open_table(data)
     if hasattr(type(data), "columns") and not from_dask.is_column(data):
         return _through_narwhals(data, argument)
     return None
@@ -58,7 +60,7 @@ def _of_mapping(columns: Mapping[Any, Any], argument: str) -> Table:
 
 
 def _through_narwhals(data: Any, argument: str) -> Table | None:
-    """A table of any other library, such as DuckDB or Modin."""
+    """A table of any other library, such as Modin or Ibis."""
     import narwhals
 
     frame = narwhals.from_native(data, pass_through=True)
