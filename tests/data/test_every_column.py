@@ -123,7 +123,7 @@ def test_every_table_in_every_argument(kind):
     assert ec.Graph.from_edges(weights, table(edges)) == ec.Graph.fixed_sequence(list("ABC"))
     if kind != "dask":
         assert ec.adjust(E, groups=table(keys)).tolist() == [40, 2.5, 45, 2, 48.5, 7]
-    if kind not in ("dask", "duckdb", "lazy polars", "records"):
+    if kind not in ("dask", "lazy polars", "records"):
         graph = ec.Graph.fixed_sequence(["B", "A"])
         monitor = ec.Monitor(graph)
         monitor.update(table({"A": [1, 30], "B": [2, 50]}))

@@ -2,6 +2,7 @@
 
 import dask.dataframe as dd
 import duckdb
+import nanoarrow
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -80,6 +81,20 @@ COLUMNS = {
 }
 
 
+class BareStream:
+    """It has Arrow's C stream interface and nothing else."""
+
+    def __init__(self, source):
+        self.source = source
+
+    def __arrow_c_stream__(self, requested_schema=None):
+        return self.source.__arrow_c_stream__(requested_schema)
+
+
+class StreamWithColumns(BareStream):
+    columns = property(lambda self: self.source.column_names)
+
+
 def _with_a_stored_index(columns):
     frame = pd.DataFrame(columns)
     return pa.Table.from_pandas(frame.set_axis(frame.index.to_numpy() ** 2 + 50))
@@ -101,6 +116,10 @@ TABLES = {
     "arrow scanner": lambda columns: ds.dataset(pa.table(columns)).scanner(),
     "arrow struct": lambda columns: pa.table(columns).to_struct_array(),
     "duckdb": lambda columns: duckdb.connect().from_arrow(pa.table(columns)),
+    "nanoarrow stream": lambda columns: nanoarrow.ArrayStream(pa.table(columns).to_reader(2)),
+    "nanoarrow array": lambda columns: nanoarrow.Array(pa.table(columns)),
+    "any stream": lambda columns: BareStream(pa.table(columns).to_reader(2)),
+    "any stream with columns": lambda columns: StreamWithColumns(pa.table(columns)),
     "records": lambda columns: pd.DataFrame(columns).to_records(index=False),
     "dask": lambda columns: dd.from_pandas(pd.DataFrame(columns), 2),
 }

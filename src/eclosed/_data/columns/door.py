@@ -12,7 +12,7 @@ from .forms import Column, RowIndex, Values
 
 
 def library_column(data: Any) -> Column | None:
-    """A column of pandas, polars or PyArrow in our own form, or None for anything else."""
+    """A column of pandas, polars or Arrow in our own form, or None for anything else."""
     if is_a(data, "pandas", "Series", "Index") or is_a(
         data, "pandas.api.extensions", "ExtensionArray"
     ):
@@ -23,7 +23,7 @@ def library_column(data: Any) -> Column | None:
         return from_arrow.read_column(data)
     if is_a(data, "narwhals", "Series"):
         return library_column(data.to_native())
-    return None
+    return from_arrow.read_stream_of_values(data) if from_arrow.is_stream_of_values(data) else None
 
 
 def as_column(data: Any, argument: str) -> Column:

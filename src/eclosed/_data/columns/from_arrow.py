@@ -1,13 +1,15 @@
-"""PyArrow's arrays, tables, streams and datasets."""
+"""PyArrow's arrays, tables, streams and datasets, and the Arrow streams of other libraries."""
 
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from ..._util.input_warning import warn_about_input
-from ..._util.optional import is_a
+from ..._util.optional import is_a, require
 from ..._util.types import Bools
 from .forms import Column, Encoded, Exact, Text, Values
 from .table import Table
@@ -94,14 +96,13 @@ def open_struct(array: Any) -> Table:
 
 def open_table(table: Any) -> Table:
     schema = table.projected_schema if is_a(table, "pyarrow.dataset", "Scanner") else table.schema
-    headings = schema.names
+    headings, whole = schema.names, cache(lambda: in_memory(table))
 
     def read(positions: Sequence[int]) -> list[Column]:
         if is_a(table, "pyarrow.dataset", "Dataset"):
             wanted = table.to_table(columns=[headings[at] for at in positions]).columns
         else:
-            whole = in_memory(table)
-            wanted = [whole.column(at) for at in positions]
+            wanted = [whole().column(at) for at in positions]
         return list(map(read_column, wanted))
 
     index = (schema.pandas_metadata or {}).get("index_columns", [])
@@ -119,3 +120,45 @@ def in_memory(table: Any) -> Any:
             )
         return whole
     return table.to_table() if hasattr(table, "to_table") else table
+
+
+def is_stream(data: Any) -> bool:
+    """Whether `data` offers a table by Arrow's C stream interface. Asking does not use it up."""
+    if not hasattr(data, "__arrow_c_stream__"):
+        return False
+    if hasattr(data, "__array__"):  # NumPy reads such a column, with no need of PyArrow
+        return hasattr(type(data), "columns")
+    return not is_stream_of_values(data)
+
+
+def is_stream_of_values(data: Any) -> bool:
+    """Whether `data` is a stream whose schema says that it is one column, and not a table."""
+    if not hasattr(data, "__arrow_c_stream__") or hasattr(data, "__array__"):
+        return False
+    with suppress(RuntimeError):  # a stream that is used up has no schema
+        schema = data if hasattr(data, "__arrow_c_schema__") else getattr(data, "schema", None)
+        if hasattr(schema, "__arrow_c_schema__"):
+            return not is_struct(_pyarrow().field(schema))
+    return False
+
+
+def read_stream_of_values(data: Any) -> Column:
+    return read_column(_pyarrow().chunked_array(data))
+
+
+def as_stream(data: Any, argument: str = "the table") -> Any:
+    """A RecordBatchReader of anything with `__arrow_c_stream__`, which this may use up."""
+    arrow = _pyarrow()
+    if isinstance(data, arrow.RecordBatchReader):
+        return data
+    try:
+        return arrow.RecordBatchReader.from_stream(data)
+    except (RuntimeError, arrow.ArrowInvalid) as error:
+        raise ValueError(
+            f"{argument} cannot be read as a table from this {type(data).__name__} ({error}); open "
+            "it again if it has been read already, or call pyarrow.chunked_array on one column"
+        ) from error
+
+
+def _pyarrow() -> Any:
+    return require("pyarrow", "reading an Arrow stream")

@@ -1,7 +1,7 @@
 """DuckDB's relations.
 
-Columns are chosen by position. DuckDB ignores the case of a name, and takes the first of two columns
-that share one, as both sides of a join often do.
+Columns are chosen by position. DuckDB ignores the case of a name, and takes the first of two
+columns that share one, as both sides of a join often do.
 """
 
 from collections.abc import Sequence

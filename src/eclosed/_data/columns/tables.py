@@ -35,8 +35,11 @@ def open_table(data: Any, argument: str) -> Table | None:
         return _of_mapping({name: data[name] for name in data.dtype.names}, argument)
     if from_duckdb.is_relation(data):
         return from_duckdb.open_table(data)
-    if hasattr(type(data), "columns") and not from_dask.is_column(data):
-        return _through_narwhals(data, argument)
+    has_columns = hasattr(type(data), "columns") and not from_dask.is_column(data)
+    if has_columns and (table := _through_narwhals(data, argument)) is not None:
+        return table
+    if from_arrow.is_stream(data):
+        return from_arrow.open_table(from_arrow.as_stream(data, argument))
     return None
 
 

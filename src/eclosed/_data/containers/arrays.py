@@ -11,6 +11,7 @@ from ..._util.optional import computed, is_a, is_lazy
 from ..._util.options import as_axis
 from ..._util.types import Floats
 from ..columns import Locate, array_as_floats, library_column, locator, open_table
+from ..columns.from_arrow import is_stream
 from .contents import Axis, Contents
 
 
@@ -34,12 +35,12 @@ def _as_array(values: Any, locate: Locate) -> NDArray[Any]:
     if type(values) is np.ndarray:
         return values
     values = computed(values)
-    if isinstance(values, ValuesView | Iterator):
-        values = list(values)
     if is_a(values, "polars", "Series") and hasattr(values.dtype, "shape"):  # of arrays
         return np.asarray(values)
     if (column := library_column(values)) is not None:
         return column.floats(locate)
+    if isinstance(values, ValuesView | Iterator):
+        values = list(values)
     if is_a(values, "numpy.ma", "MaskedArray"):
         data = np.asarray(values.data)
         if data.dtype.kind not in "fiub":
@@ -59,7 +60,7 @@ def has_labels(data: Any) -> bool:
         return bool(data.ndim > 0)
     if is_a(data, "pandas", "Series") or hasattr(data, "_asdict") or hasattr(type(data), "columns"):
         return True
-    return not isinstance(data, Mapping) and open_table(data, "") is not None
+    return not isinstance(data, Mapping) and (is_stream(data) or open_table(data, "") is not None)
 
 
 def _holds_objects(values: Any) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from ..._util.input_warning import warn_about_input
 from ..._util.messages import show
 from ..._util.optional import is_a
-from ..columns.from_arrow import is_struct
+from ..columns.from_arrow import as_stream, is_stream, is_struct
 from ..columns.tables import is_arrow_table
 from ..names import Names
 from . import from_arrow, from_mapping, from_pandas, from_polars, from_xarray
@@ -48,6 +48,8 @@ def _read(data: Any, argument: str, names: Names | None, axis: Any) -> Contents:
         return from_arrow.read_struct(data, argument, axis)
     if is_a(data, "xarray", "DataArray"):
         return from_xarray.read(data, argument, names, axis)
+    if is_stream(data):
+        return from_arrow.read(as_stream(data, argument), argument, axis)
     if hasattr(type(data), "columns") or is_a(data, "dask.dataframe", "Series"):
         raise TypeError(
             f"{argument} is a {type(data).__module__}.{type(data).__name__}, whose labels eclosed "
