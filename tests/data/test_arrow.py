@@ -1,7 +1,9 @@
 """What Arrow keeps beside its values, and the streams of other libraries."""
 
 import nanoarrow
+import pandas as pd
 import pyarrow as pa
+import pyarrow.dataset as ds
 import pytest
 
 import eclosed as ec
@@ -25,3 +27,30 @@ def test_a_stream_of_values_is_a_column(column):
 def test_a_stream_of_values_that_does_not_say_so():
     with pytest.raises(ValueError, match=r"groups .* BareStream .* pyarrow.chunked_array"):
         ec.adjust([1, 2], groups=BareStream(pa.chunked_array([[1, 1]])))
+
+
+@pytest.mark.parametrize("convert", [pa.table, pa.record_batch, nanoarrow.ArrayStream])
+@pytest.mark.parametrize("name", ["dose", "e", None])
+@pytest.mark.parametrize("doses", [range(10, 40, 10), range(30, 0, -10), range(3)])
+def test_a_range_index_names_the_rows(convert, name, doses):
+    frame = pd.DataFrame({"e": [1.0, 2, 100]}, pd.RangeIndex(doses, name=name))
+    graph = ec.Graph.fixed_sequence([str(dose) for dose in doses[::-1]])
+    rejected = ec.reject(convert(frame), graph, axis=0).to_pandas()
+    assert rejected["e"].to_dict() == dict(zip(doses, [False, False, True], strict=True))
+    assert rejected.index.name == name
+
+
+def test_a_range_index_that_no_longer_fits_is_ignored():
+    table = pa.table(pd.DataFrame({"e": [1.0, 100, 2]}, pd.RangeIndex(10, 40, 10)))[1:]
+    graph = ec.Graph.fixed_sequence(["A", "B"])
+    assert ec.reject(table, graph, axis=0)["e"].to_pylist() == [True, False]
+
+
+def test_a_named_range_index_is_found_as_a_stored_one_is():
+    table = pa.table(pd.DataFrame({"arm": [0, 1], "y": [1, 2]}, pd.RangeIndex(5, 7, name="id")))
+    test = ec.Experiment([0, 1], ["y"], control=0)
+    with pytest.raises(ValueError, match="no column 'id'; it is in the index"):
+        test.update(ds.dataset(table), unit="id")
+    test.update(table, unit="id")
+    with pytest.raises(ValueError, match="repeats the unit 6 of an earlier update"):
+        test.update({"arm": [0], "y": [1], "id": [6]}, unit="id")

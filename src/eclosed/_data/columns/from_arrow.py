@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -106,7 +107,34 @@ def open_table(table: Any) -> Table:
         return list(map(read_column, wanted))
 
     index = (schema.pandas_metadata or {}).get("index_columns", [])
-    return Table(headings, read, tuple(at for at, name in enumerate(headings) if name in index))
+    opened = Table(headings, read, tuple(at for at, name in enumerate(headings) if name in index))
+    if len(index) == 1 and isinstance(index[0], dict) and index[0].get("kind") == "range":
+        return _with_range_index(opened, table, index[0])
+    return opened
+
+
+def _with_range_index(opened: Table, table: Any, index: dict[str, Any]) -> Table:
+    """pandas stores a RangeIndex in the metadata alone, where it outlives a filter or a slice.
+
+    So, as in `to_pandas`, it counts only if it is known to be as long as the table.
+    """
+    rows, name = range(index["start"], index["stop"], index["step"]), index.get("name")
+    if not is_a(table, "pyarrow", "Table", "RecordBatch"):
+        return replace(opened, index_names=[name])
+    if len(rows) != len(table):
+        return opened
+    if name is None or name in opened.headings:
+        return replace(opened, row_range=rows)
+    last = len(opened.headings)  # a named index is a column, as it is when it is stored as one
+
+    def read(positions: Sequence[int]) -> list[Column]:
+        stored = iter(opened.read([at for at in positions if at != last]))
+        return [
+            Values(np.arange(rows.start, rows.stop, rows.step)) if at == last else next(stored)
+            for at in positions
+        ]
+
+    return Table([*opened.headings, name], read, (last,), row_range=rows)
 
 
 def in_memory(table: Any) -> Any:

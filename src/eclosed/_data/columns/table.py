@@ -16,6 +16,7 @@ class Table:
     # The positions of columns that only store the index of the pandas table that this once was.
     stored_index: tuple[int, ...] = ()
     index_names: Sequence[Any] = ()  # of the levels of an index, which are not columns
+    row_range: range | None = None  # the RangeIndex of the pandas table that this once was
 
     def data_positions(self) -> list[int]:
         """Of the columns that are the table's own data."""

@@ -15,7 +15,7 @@ def read(source: Any, argument: str, axis: Any) -> Contents:
 
     def build(new: dict[int, Any]) -> Any:
         columns = [new.get(at, column) for at, column in enumerate(table.columns)]
-        metadata = _index_metadata(table.schema) if len(new) < len(columns) else None
+        metadata = _index_metadata(table.schema)
         return type(table).from_arrays(columns, names=table.column_names, metadata=metadata)
 
     return read_table(from_arrow.open_table(table), argument, axis, build)

@@ -26,14 +26,16 @@ def read_table(
         f"index level {show(table.headings[at])}": column.objects().tolist()
         for at, column in columns.items()
     }
-    axes = _row_axis(levels), Axis([table.headings[at] for at in data])
+    axes = _row_axis(table, levels), Axis([table.headings[at] for at in data])
     values = table_as_floats(numbers, locator(argument, axes[axis].keys, axis))
     if not numbers:
         values = np.empty((len(axes[0].keys or ()), 0))
     return Contents(values, axis, axes, lambda new: build(dict(zip(data, new.T, strict=True))))
 
 
-def _row_axis(levels: dict[str, list[Any]]) -> Axis:
+def _row_axis(table: Table, levels: dict[str, list[Any]]) -> Axis:
+    if (rows := table.row_range) is not None:
+        return Axis(rows, numbered=(rows.start, rows.step) == (0, 1))
     if len(levels) > 1:
         return Axis(list(zip(*levels.values(), strict=True)), other_keys=levels)
     keys = next(iter(levels.values()), None)
