@@ -53,8 +53,9 @@ def _of_mapping(columns: Mapping[Any, Any], argument: str) -> Table:
     headings = list(columns)
 
     def read(positions: Sequence[int]) -> list[Column]:
-        given = from_dask.computed_together([columns[headings[at]] for at in positions], argument)
-        described = [f"{argument}[{show(label_name(headings[at]))}]" for at in positions]
+        keys = [headings[at] for at in positions]
+        given = from_dask.computed_together(keys, [columns[key] for key in keys], argument)
+        described = [f"{argument}[{show(label_name(key))}]" for key in keys]
         found = list(map(as_column, given, described))
         check_same_rows(dict(zip(described, found, strict=True)))
         return found
@@ -136,8 +137,11 @@ def lazy_partitions(data: Any, wanted: Sequence[str], argument: str) -> list[Any
     if isinstance(data, Mapping) and any(map(from_dask.is_column, data.values())):
         keys = list(data)
         positions = find_columns(keys, wanted, argument)
-        data = from_dask.joined({label_name(keys[at]): data[keys[at]] for at in positions})
+        data = from_dask.joined(
+            {label_name(keys[at]): data[keys[at]] for at in positions}, argument
+        )
     if not is_a(data, "dask.dataframe", "DataFrame"):
         return None
-    headings = [data.columns[at] for at in find_columns(list(data.columns), wanted, argument)]
-    return list(from_dask.select(data, headings).to_delayed())
+    table = from_dask.open_table(data)
+    positions = find_columns(table.headings, wanted, argument, table.index_names)
+    return list(from_dask.select(data, [table.headings[at] for at in positions]).to_delayed())

@@ -29,7 +29,7 @@ def read(data: Mapping[Any, Any], argument: str, axis: Any, unpack: Unpack) -> C
         batch_axes: tuple[Axis, ...] = ()
         values = as_floats(entries, locator(argument, keys, -1))
     else:
-        entries = computed_together(entries, argument)
+        entries = computed_together(keys, entries, argument)
         indexes = [entry.index for entry in entries if is_a(entry, "pandas", "Series")]
         if not all(index.equals(indexes[0]) for index in indexes):
             raise ValueError(f"the Series in {argument} differ in their index; use a DataFrame")
