@@ -200,3 +200,10 @@ def test_a_summary_of_buyers_alone(warns):
         test.update_summary(table.assign(units=[20_000, 25_000]))
     with pytest.raises(ValueError, match=r"table\['units'\] in row 1 is 1200.0; .*less than"):
         test.update_summary(table.assign(units=1200))
+
+
+@pytest.mark.parametrize("twin", ["north ", "North"])
+def test_a_family_that_is_split_by_a_twin_key(twin):
+    message = f"groups has both 'north' and '{twin}'.* no row for 'B' in group 'north'"
+    with pytest.raises(ValueError, match=message):
+        ec.adjust([1, 2], ec.Graph.holm(["A", "B"]), groups=["north", twin], hypotheses=["A", "B"])

@@ -131,14 +131,15 @@ class LongTable:
         return ", ".join(parts)
 
     def first_gap(self, names: Names) -> str | None:
-        """Says which names are missing from the first family that lacks any."""
+        """Says which names are missing from the first family that lacks any, and perhaps why."""
         short = np.flatnonzero(np.diff(self.offsets) < len(names))
         if len(short) == 0 or self.positions is None:
             return None
         rows = self._rows_of(short[0])
         absent = np.setdiff1d(np.arange(min(len(names), len(rows) + 5)), self.positions[rows])
         missing = listing(names.take(absent.tolist()), len(names) - len(rows))
-        return f"hypotheses has no row for {missing}{self.in_group(int(rows[0]))}"
+        gap = f"hypotheses has no row for {missing}{self.in_group(int(rows[0]))}"
+        return gap if self.doubt is None else f"{self.doubt}. As they are, {gap}"
 
     def spread(self, by_family: Any) -> Any:
         """One value for each row, from one for each family."""
