@@ -249,3 +249,22 @@ class Exact(Column):
 
     def floats(self, locate: Locate) -> Floats:
         return self._rounded.floats(locate)
+
+
+class Stored(Column):
+    """Entries that are told apart as they are stored, and are decoded only when they are listed."""
+
+    def __init__(self, storage: Column, decode: Callable[[list[Any]], list[Any]]) -> None:
+        self._storage, self._decode = storage, decode
+
+    def __len__(self) -> int:
+        return len(self._storage)
+
+    def missing(self) -> Bools:
+        return self._storage.missing()
+
+    def entries(self, rows: Any) -> list[Any]:
+        return self._decode(self._storage.entries(rows))
+
+    def numbering(self) -> Numbering:
+        return self._storage.numbering()

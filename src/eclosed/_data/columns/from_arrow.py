@@ -11,9 +11,10 @@ import numpy as np
 
 from ..._util.input_warning import warn_about_input
 from ..._util.optional import is_a, require
-from ..._util.types import Bools
+from ..._util.types import Bools, Integers
 from .forms import Column, Encoded, Exact, Text, Values
 from .table import Table
+from .ticks import Clock
 
 
 def read_column(array: Any) -> Column:
@@ -31,8 +32,8 @@ def read_column(array: Any) -> Column:
         return Values(np.asarray(array.fill_null(arrow.scalar(0).cast(kind))), _nulls(array))
     if types.is_decimal(kind):
         return Exact(read_column(array.cast("float64", safe=False)), array.to_pylist)
-    if types.is_temporal(kind) and not types.is_interval(kind) and len(array) > 0:
-        return _encoded(_in_one_piece(array).dictionary_encode())
+    if types.is_temporal(kind) and not types.is_interval(kind):
+        return _times(array)
     if types.is_nested(kind):
         return Encoded.of_nested(array.to_pylist())
     return Values.of_objects(array.to_pylist())
@@ -60,6 +61,22 @@ def _text(array: Any) -> Column:
     return Text(np.frombuffer(data or b"", np.uint8), offsets, _nulls(array))
 
 
+def _times(array: Any) -> Column:
+    arrow, kind = sys.modules["pyarrow"], array.type
+    storage = f"int{kind.bit_width}"
+
+    def listed(ticks: Integers) -> list[Any]:
+        return list(arrow.array(ticks).cast(storage).cast(kind).to_pylist())
+
+    if arrow.types.is_date(kind):
+        clock = Clock("moment", "D" if kind.bit_width == 32 else "ms", listed)
+    elif arrow.types.is_timestamp(kind):
+        clock = Clock("zoned moment" if kind.tz else "moment", kind.unit, listed)
+    else:
+        clock = Clock("time of day" if arrow.types.is_time(kind) else "duration", kind.unit, listed)
+    return clock.read(read_column(array.cast(storage)))
+
+
 def _encoded(array: Any) -> Column:
     """Each chunk has a dictionary of its own, so they are laid end to end."""
     arrow = sys.modules["pyarrow"]
@@ -80,8 +97,6 @@ def _encoded(array: Any) -> Column:
         dictionaries.append(dictionary)
         start += len(dictionary)
     labels = arrow.chunked_array(dictionaries, array.type.value_type)
-    if arrow.types.is_temporal(labels.type):
-        return Encoded(np.concatenate(positions), Values.of_objects(labels.to_pylist()))
     return Encoded(np.concatenate(positions), read_column(labels))
 
 

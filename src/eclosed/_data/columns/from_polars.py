@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..._util.types import Bools
+from ..._util.types import Bools, Integers
 from .forms import Column, Encoded, Exact, Text, Values
 from .numbering import number_integers
 from .table import Table
+from .ticks import Clock
 
 _JOINED_ROWS = 2**16  # strings are joined in pieces, since one string must be under 4 GB
 
@@ -27,7 +28,9 @@ def read_column(series: Any) -> Column:
         if series.null_count() == 0:
             return Values(series.to_numpy())
         return Values(series.fill_null(strategy="zero").to_numpy(), _nulls(series))
-    if dtype.is_temporal() or dtype in (polars.Categorical, polars.Enum):
+    if dtype.is_temporal():
+        return _times(series)
+    if dtype in (polars.Categorical, polars.Enum):
         return _encoded(series)
     if dtype.is_nested():
         return Encoded.of_nested(series.to_list())
@@ -52,8 +55,25 @@ def _text(series: Any) -> Column:
     return Text(data, offsets, _nulls(series))
 
 
+def _times(series: Any) -> Column:
+    polars, dtype = sys.modules["polars"], series.dtype
+
+    def listed(ticks: Integers) -> list[Any]:
+        return list(polars.Series(ticks).cast(dtype).to_list())
+
+    if dtype == polars.Date:
+        clock = Clock("moment", "D", listed)
+    elif dtype == polars.Time:
+        clock = Clock("time of day", "ns", listed)
+    elif dtype == polars.Duration:
+        clock = Clock("duration", dtype.time_unit, listed)
+    else:
+        clock = Clock("zoned moment" if dtype.time_zone else "moment", dtype.time_unit, listed)
+    return clock.read(read_column(series.to_physical()))
+
+
 def _encoded(series: Any) -> Column:
-    """Categories, dates and times, which polars stores as integers."""
+    """Categories, which polars stores as integers."""
     given = series.drop_nulls()
     codes, first_rows = number_integers(given.to_physical().to_numpy())
     positions = np.full(len(series), -1, np.int64)

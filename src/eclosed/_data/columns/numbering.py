@@ -1,6 +1,7 @@
 """Numbers the distinct keys of an array from 0, in the order of their first rows."""
 
 from collections.abc import Hashable
+from datetime import datetime, timezone
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -25,8 +26,16 @@ def number_strings(data: NDArray[np.uint8], offsets: Integers) -> Numbering:
 
 
 def number_objects(keys: list[Hashable]) -> Numbering:
+    if keys and isinstance(keys[0], datetime):  # Python equates the hours that a clock repeats
+        keys = [_with_fixed_offset(key) for key in keys]
     codes = {key: code for code, key in enumerate(dict.fromkeys(keys))}
     return number_integers(np.fromiter(map(codes.__getitem__, keys), np.int64, len(keys)))
+
+
+def _with_fixed_offset(key: Hashable) -> Hashable:
+    if type(key) is not datetime or (offset := key.utcoffset()) is None:
+        return key
+    return key.replace(tzinfo=timezone(offset))
 
 
 def number_array(array: NDArray[Any]) -> Numbering:
