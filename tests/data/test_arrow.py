@@ -2,6 +2,7 @@
 
 import nanoarrow
 import pandas as pd
+import polars as pl
 import pyarrow as pa
 import pyarrow.dataset as ds
 import pytest
@@ -54,3 +55,44 @@ def test_a_named_range_index_is_found_as_a_stored_one_is():
     test.update(table, unit="id")
     with pytest.raises(ValueError, match="repeats the unit 6 of an earlier update"):
         test.update({"arm": [0], "y": [1], "id": [6]}, unit="id")
+
+
+def unregistered(frame):
+    """The table that a program reads from a file before pandas has registered its types."""
+    table = pa.table(frame)
+    kind = table["x"].type
+    notes = {
+        "ARROW:extension:name": kind.extension_name,
+        "ARROW:extension:metadata": kind.__arrow_ext_serialize__(),
+    }
+    table = table.drop_columns("x")
+    field = pa.field("x", kind.storage_type, metadata=notes)
+    return table.append_column(field, pa.array(frame["x"]).storage)
+
+
+@pytest.mark.parametrize("convert", [pa.table, unregistered, pl.from_pandas, nanoarrow.ArrayStream])
+@pytest.mark.parametrize(
+    "labels",
+    [
+        pd.period_range("2030-02", periods=2, freq="M"),
+        pd.period_range("2030-02", periods=2, freq="Q-MAR"),
+        pd.interval_range(0, 2, closed="left"),
+        pd.interval_range(pd.Timestamp("2030-01-01"), periods=2),
+    ],
+    ids=["months", "quarters", "intervals", "intervals of time"],
+)
+def test_the_types_that_pandas_adds(convert, labels):
+    frame = pd.DataFrame({"arm": [0, 1], "x": labels[::-1], "y": [3, 5]})
+    with pytest.raises(TypeError, match=r"rows\['x'\] in row 0 is (Period|Interval).*real number"):
+        ec.Experiment([0, 1], ["x"], control=0).update(convert(frame))
+    test = ec.Experiment(list(labels), ["y"], control=labels[0])
+    test.update(convert(frame), arm="x")
+    assert test.to_frame()["difference"].tolist() == [-2]
+    with pytest.raises(ValueError, match=r"rows\['x'\] is missing in row 0"):
+        test.update(convert(frame.assign(x=frame["x"].shift())), arm="x")
+
+
+def test_categories_of_periods():
+    months = pd.Series(pd.period_range("2030-02", periods=2, freq="M"), dtype="category")
+    with pytest.raises(TypeError, match=r"Period\('2030-02', 'M'\); it must be a real number"):
+        ec.adjust(pa.array(months))

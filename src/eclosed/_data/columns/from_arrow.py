@@ -12,6 +12,7 @@ import numpy as np
 from ..._util.input_warning import warn_about_input
 from ..._util.optional import is_a, require
 from ..._util.types import Bools, Integers
+from .extensions import PANDAS_TYPES, read_pandas_type
 from .forms import Column, Encoded, Exact, Text, Values
 from .table import Table
 from .ticks import Clock
@@ -36,7 +37,19 @@ def read_column(array: Any) -> Column:
         return _times(array)
     if types.is_nested(kind):
         return Encoded.of_nested(array.to_pylist())
+    if getattr(kind, "extension_name", None) in PANDAS_TYPES:
+        storage = read_column(_in_one_piece(array).storage)
+        return read_pandas_type(kind.extension_name, kind.__arrow_ext_serialize__(), storage)
     return Values.of_objects(array.to_pylist())
+
+
+def _read_field(field: Any, array: Any) -> Column:
+    """An extension type that is not registered is only a note on its column's field."""
+    column, notes = read_column(array), field.metadata or {}
+    name = notes.get(b"ARROW:extension:name", b"").decode(errors="replace")
+    if name not in PANDAS_TYPES or hasattr(array.type, "extension_name"):
+        return column
+    return read_pandas_type(name, notes[b"ARROW:extension:metadata"], column)
 
 
 def _in_one_piece(array: Any) -> Any:
@@ -107,7 +120,9 @@ def is_struct(array: Any) -> bool:
 def open_struct(array: Any) -> Table:
     fields = array.flatten()
     headings = [field.name for field in array.type]
-    return Table(headings, lambda positions: [read_column(fields[at]) for at in positions])
+    return Table(
+        headings, lambda positions: [_read_field(array.type[at], fields[at]) for at in positions]
+    )
 
 
 def open_table(table: Any) -> Table:
@@ -119,7 +134,7 @@ def open_table(table: Any) -> Table:
             wanted = table.to_table(columns=[headings[at] for at in positions]).columns
         else:
             wanted = [whole().column(at) for at in positions]
-        return list(map(read_column, wanted))
+        return list(map(_read_field, map(schema.field, positions), wanted))
 
     index = (schema.pandas_metadata or {}).get("index_columns", [])
     opened = Table(headings, read, tuple(at for at, name in enumerate(headings) if name in index))

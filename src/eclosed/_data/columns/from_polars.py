@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..._util.types import Bools, Integers
+from .extensions import PANDAS_TYPES, read_pandas_type
 from .forms import Column, Encoded, Exact, Text, Values
 from .numbering import number_integers
 from .table import Table
@@ -20,6 +21,8 @@ def read_column(series: Any) -> Column:
     series = series.alias("column")  # a name such as "*" would be read as a pattern
     if dtype == polars.String:
         return _text(series)
+    if hasattr(dtype, "ext_name"):
+        return _extension(series)
     if dtype.is_decimal() or (dtype.is_integer() and "128" in str(dtype)):
         return Exact(read_column(series.cast(float)), series.to_list)
     if dtype.is_float():
@@ -35,6 +38,13 @@ def read_column(series: Any) -> Column:
     if dtype.is_nested():
         return Encoded.of_nested(series.to_list())
     return Values.of_objects(series.to_list())
+
+
+def _extension(series: Any) -> Column:
+    storage, name = read_column(series.ext.storage()), series.dtype.ext_name()
+    if name not in PANDAS_TYPES:
+        return storage
+    return read_pandas_type(name, series.dtype.ext_metadata(), storage)
 
 
 def _nulls(series: Any) -> Bools:
