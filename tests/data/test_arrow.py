@@ -1,5 +1,7 @@
 """What Arrow keeps beside its values, and the streams of other libraries."""
 
+from decimal import Decimal
+
 import nanoarrow
 import pandas as pd
 import polars as pl
@@ -96,3 +98,22 @@ def test_categories_of_periods():
     months = pd.Series(pd.period_range("2030-02", periods=2, freq="M"), dtype="category")
     with pytest.raises(TypeError, match=r"Period\('2030-02', 'M'\); it must be a real number"):
         ec.adjust(pa.array(months))
+
+
+@pytest.mark.parametrize("convert", [lambda array: array, pl.Series], ids=["arrow", "polars"])
+@pytest.mark.parametrize(("precision", "scale"), [(9, 2), (38, 9), (38, 18), (38, 30)])
+def test_a_decimal_is_the_nearest_float(convert, precision, scale):
+    decimals = [Decimal(cents) / 100 for cents in range(0, 10**8, 47_000 - 1)] + [Decimal(470)]
+    column = convert(pa.array([*decimals, None], pa.decimal128(precision, scale)))
+    found = ec.adjust({"alone": column}, axis=1, nan_policy="zero")["alone"]
+    assert found.tolist() == [*map(float, decimals), 0]
+
+
+@pytest.mark.parametrize(
+    "kind", [pa.decimal128(38, 9), pa.decimal128(5, -1), pa.decimal256(70, 25)]
+)
+def test_a_count_as_warehouses_export_it(kind):
+    test = ec.Experiment([0, 1], ["y"], control=0)
+    counts = pa.array([Decimal(470)] * 2, kind)
+    test.update(pa.table({"arm": [0, 1], "y": [1, 2], "n": counts}), count="n")
+    assert test.to_frame()["count"].tolist() == [470]

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._util.input_warning import warn_about_input
 from ..._util.optional import is_a, require
-from ..._util.types import Bools, Integers
+from ..._util.types import Bools, Floats, Integers
 from .extensions import PANDAS_TYPES, read_pandas_type
 from .forms import Column, Encoded, Exact, Text, Values
 from .table import Table
@@ -32,7 +32,7 @@ def read_column(array: Any) -> Column:
             return Values(np.asarray(array))
         return Values(np.asarray(array.fill_null(arrow.scalar(0).cast(kind))), _nulls(array))
     if types.is_decimal(kind):
-        return Exact(read_column(array.cast("float64", safe=False)), array.to_pylist)
+        return Exact(Values(_nearest_floats(array)), array.to_pylist)
     if types.is_temporal(kind) and not types.is_interval(kind):
         return _times(array)
     if types.is_nested(kind):
@@ -60,6 +60,20 @@ def _in_one_piece(array: Any) -> Any:
 
 def _nulls(array: Any) -> Bools:
     return np.asarray(array.is_null()) if array.null_count else np.zeros(len(array), bool)
+
+
+def _nearest_floats(decimals: Any) -> Floats:
+    """Arrow's own cast can be wrong in the last digits, and makes 470 into 470.00000000000006.
+
+    Below 2^48 it is still near enough to recover the stored integer. Powers of ten up to 10^22 are
+    floats too, so one division then rounds correctly. Other decimals go the slow way, through text.
+    """
+    if 0 <= decimals.type.scale <= 22:
+        power = float(10**decimals.type.scale)
+        integers = np.rint(np.asarray(decimals.cast("float64", safe=False)) * power)
+        if not np.any(np.abs(integers) >= 2**48):
+            return np.asarray(integers / power)
+    return np.asarray(decimals.cast("large_string").cast("float64"))
 
 
 def _text(array: Any) -> Column:
