@@ -10,6 +10,7 @@ from .._data.names import Names, label_name
 from .._util.messages import show
 from .._util.options import is_integer
 from .._util.types import Integers
+from .edge_files import check_heading_row, without_stray_columns
 from .edges import Edges, from_ends, position_of_end
 from .headings import find_edge_columns, says_direction
 
@@ -24,7 +25,9 @@ def as_edge_table(edges: Any) -> Table | None:
 
 def from_table(table: Table, names: Names) -> Edges:
     headings = list(map(label_name, table.headings))
-    found = find_edge_columns(headings, table.data_positions())
+    data = without_stray_columns(table, headings)
+    check_heading_row([table.headings[at] for at in data], names)
+    found = find_edge_columns(headings, data)
     positions = [at for at in (found.source, found.target, found.weight) if at is not None]
     sources, targets, *weights = table.read(positions)
     source, target, *weight = (f"edges[{show(headings[at])}]" for at in positions)

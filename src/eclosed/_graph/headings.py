@@ -43,8 +43,17 @@ class EdgeColumns:
     lists_parents: bool  # so that a row without a source is a root, and not an edge
 
 
+def role_of(heading: str) -> str | None:
+    """One of "parent", "source", "target" and "weight", if the heading says."""
+    return _role(_words(heading))
+
+
+def is_like_a_key(heading: str) -> bool:
+    return _OWN_KEY.fullmatch(_words(heading)) is not None
+
+
 def says_direction(headings: Sequence[str]) -> bool:
-    return any(_role(_words(heading)) in ("parent", "source", "target") for heading in headings)
+    return any(role_of(heading) in ("parent", "source", "target") for heading in headings)
 
 
 def find_edge_columns(headings: Sequence[str], data: Sequence[int]) -> EdgeColumns:
@@ -108,9 +117,7 @@ def _rank_as_key(words: str) -> int:
 
 def _warn_if_lopsided(first: str, second: str) -> None:
     """A table of nodes, each with a reference to another, most often refers to its parent."""
-    if _OWN_KEY.fullmatch(_words(first)) and (
-        " " not in _words(first) or _rank_as_key(_words(second)) == 0
-    ):
+    if is_like_a_key(first) and (" " not in _words(first) or _rank_as_key(_words(second)) == 0):
         warn_about_input(
             f"edges has the columns {show(first)} and {show(second)}, which do not say which way "
             f"an edge runs, so it is read as from {show(first)} to {show(second)}; to be "
