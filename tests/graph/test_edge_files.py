@@ -83,3 +83,42 @@ def test_default_headings_are_no_edge():
     frame, order = pd.DataFrame([("A", "B")]), ec.Graph.fixed_sequence(["A", "B"])
     for table in (frame, pa.table(frame)):
         assert ec.Graph.from_edges({"A": 1, "B": 0}, table) == order
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("01", "02", "03"),
+        ("1.10", "1.20", "2"),
+        ("1e3", "+5", "7"),
+        ("01", "02", "C"),
+        ("A", "01", "02"),
+    ],
+)
+def test_names_that_are_read_as_numbers(edges_of, names):
+    a, b, c = names
+    assert edges_of(f"source,target|{a},{b}|{b},{c}", names) == [(a, b, 1), (b, c, 1)]
+
+
+def test_names_that_are_read_as_truth_values(edges_of):
+    assert edges_of("source,target|TRUE,FALSE", ["FALSE", "TRUE"]) == [("TRUE", "FALSE", 1)]
+
+
+def from_numbers(names, sources, targets):
+    table = pd.DataFrame({"source": sources, "target": targets})
+    return ec.Graph.from_edges(dict.fromkeys(names, 1 / len(names)), table).to_dict()["edges"]
+
+
+def test_numbers_that_may_be_names_or_positions():
+    names = ["01", "02", "03"]
+    with pytest.raises(ValueError, match=r"\['source'\] has 1, .* '02' and '01'; read .* as text"):
+        from_numbers(names, [1], [2])
+    assert from_numbers(names, [0, 1], [1, 2]) == [["01", "02", 1], ["02", "03", 1]]
+    assert from_numbers(["00", "01", "02"], [1], [2]) == [["01", "02", 1]]
+
+
+def test_a_number_that_two_names_are_read_as(warns):
+    with pytest.raises(ValueError, match="has 7, which could be any of '07', '007'"):
+        from_numbers(["07", "007", "8"], [7], [8])
+    with warns("has 1.1, which could be any of '1.1', '1.10', and is read as the first"):
+        assert from_numbers(["1.10", "1.1", "2"], [1.1], [2]) == [["1.1", "2", 1]]

@@ -8,10 +8,9 @@ import numpy as np
 from .._data.columns import Encoded, Table, code_labels, open_table, refuse_where
 from .._data.names import Names, label_name
 from .._util.messages import show
-from .._util.options import is_integer
-from .._util.types import Integers
+from .edge_ends import Ends, positions_of_ends
 from .edge_files import check_heading_row, without_stray_columns
-from .edges import Edges, from_ends, position_of_end
+from .edges import Edges, from_ends
 from .headings import find_edge_columns, says_direction
 
 
@@ -42,10 +41,8 @@ def from_table(table: Table, names: Names) -> Edges:
         blank = labels.index("")
         del labels[blank]
         rows, codes = rows[codes != blank], (codes - (codes > blank))[codes != blank]
-    are_text = sources.holds_text() and targets.holds_text()
-    by_name = not are_text and _are_ids(labels + target_labels, names)
-    starts = _positions(labels, names, source, by_name)[codes]
-    ends = _positions(target_labels, names, target, by_name)[target_codes[rows]]
+    starts, ends = positions_of_ends([Ends(source, labels), Ends(target, target_labels)], names)
+    starts, ends = starts[codes], ends[target_codes[rows]]
     if not weights:
         return from_ends(names, starts, ends, np.zeros(len(rows)), np.ones(len(rows), bool))
 
@@ -57,20 +54,3 @@ def from_table(table: Table, names: Names) -> Edges:
     lacking[rows] = np.isnan(shares[rows])
     refuse_where(lacking, shares, locate, "in a table with weights, every edge needs one")
     return from_ends(names, starts, ends, shares[rows], np.zeros(len(rows), bool))
-
-
-def _are_ids(labels: list[Any], names: Names) -> bool:
-    """Whether these are numbers that can only be names, since they cannot all be positions."""
-    kinds = set(map(type, labels))
-    if kinds <= {str} or names.given is None:
-        return False
-    positions = all(is_integer(label) and abs(label + 0.5) < len(names) for label in labels)
-    return not positions and all(names.find_entry(label) >= 0 for label in labels)
-
-
-def _positions(labels: list[Any], names: Names, argument: str, by_name: bool) -> Integers:
-    if by_name:
-        return np.array(list(map(names.find_entry, labels)), np.int64)
-    if (found := names.plain_positions(labels)) is not None:
-        return found
-    return np.array([position_of_end(label, names, argument) for label in labels], np.int64)
