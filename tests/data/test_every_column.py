@@ -94,8 +94,6 @@ def test_the_same_answer_or_the_same_refusal(kind, missing):
         if missing and loses_digits:
             continue
         for argument, call in ARGUMENTS.items():
-            if name == "duration" and argument in ("arm", "hypotheses", "unit"):
-                continue  # names and ids are matched as text, which differs by library
             entries = [entry(i) for i in (range(6) if argument == "unit" else PATTERN)]
             names = list(dict.fromkeys(entries))
             if missing:

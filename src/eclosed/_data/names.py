@@ -10,6 +10,7 @@ from decimal import Decimal
 from functools import cached_property
 from itertools import repeat
 from typing import Any
+from uuid import UUID
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +18,8 @@ from numpy.typing import NDArray
 from .._util.input_warning import warn_about_input
 from .._util.messages import listing, show, suggestion
 from .._util.optional import computed, is_a, plain_scalar
-from .._util.options import as_count, is_integer, is_number
+from .._util.options import as_count, is_integer
+from .spellings import spellings, standard_form
 
 _DEFAULT_NAME = re.compile(r"H([1-9][0-9]{0,18})")
 # A default name as people retype it: "h2", " H 2", "H_02".
@@ -45,6 +47,12 @@ def canonical_text(label: Any) -> str:
     return label_name(label)
 
 
+def unit_text(label: Any) -> str:
+    """The text by which a unit is known, whichever type it came in."""
+    form = standard_form(label if isinstance(label, str | bytes | UUID) else _bare(label))
+    return form if type(form) is str else canonical_text(form)
+
+
 def composed(text: str) -> str:
     """Systems store an accented letter as one character or as two. This makes it one."""
     return text if text.isascii() else unicodedata.normalize("NFC", text)
@@ -53,12 +61,8 @@ def composed(text: str) -> str:
 def _spellings(label: Any) -> Iterator[str]:
     """The ways to write a label, which a change of its column's type may have swapped."""
     yield label_name(label)
-    yield (whole := canonical_text(label))
-    number = float(label) if isinstance(label := _bare(label), float | np.floating) else math.inf
-    if abs(number) < 1e38 and float(single := np.float32(number)) == number:
-        yield str(single)  # 0.1, which a column of float32 lists as 0.10000000149
-    if is_number(label):
-        yield f"{whole}.0"
+    yield canonical_text(label)
+    yield from spellings(_bare(label))
 
 
 def _bare(label: Any) -> Any:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._data.columns import Column, refuse_missing, rounding_note
-from .._data.names import canonical_text
+from .._data.columns import Column, other_hashes, refuse_missing, rounding_note
+from .._data.names import unit_text
 from .._util.messages import show
 
 SAMPLE_SIZE = 4096
@@ -48,21 +48,43 @@ def hash_new_units(
     for repeated in ordered[1:][ordered[1:] == ordered[:-1]]:
         rows = np.flatnonzero(hashes == repeated)[:2]
         first, second = column.entries(rows)
-        if canonical_text(first) == canonical_text(second):  # and not two units with one hash
+        if unit_text(first) == unit_text(second):  # and not two units with one hash
             raise ValueError(
                 f"{argument} repeats the unit {show(first)}, in rows {rows[0]} and {rows[1]}; "
                 + _cause(column, rows[0])
             )
-    earlier = np.concatenate([seen.smallest, seen.recent[seen.recent > 0]])
-    if len(ordered) > 0:
-        found = earlier[ordered.take(np.searchsorted(ordered, earlier), mode="clip") == earlier]
-        if len(found) > 0:
-            row = int(np.argmax(hashes == found[0]))
-            raise ValueError(
-                f"{argument} repeats the unit {show(column.entries([row])[0])} of an earlier "
-                f"update; {_cause(column, row)}"
-            )
+    if (row := _row_seen_before(column, hashes, ordered, seen)) is not None:
+        raise ValueError(
+            f"{argument} repeats the unit {show(column.entries([row])[0])} of an earlier "
+            f"update; {_cause(column, row)}"
+        )
     return hashes, _distinct(ordered[:SAMPLE_SIZE])
+
+
+def _row_seen_before(
+    column: Column, hashes: NDArray[np.uint64], ordered: NDArray[np.uint64], seen: SeenUnits
+) -> int | None:
+    """A row whose unit is in `seen`, as it is written now or as it may have been written then."""
+    if len(seen.smallest) == 0:
+        return None
+    if (found := _first_seen(ordered, seen)) is not None:
+        return int(np.argmax(hashes == found))
+    for others, rows in other_hashes(column):
+        if (found := _first_seen(np.sort(others), seen)) is not None:
+            return int(rows[np.argmax(others == found)])
+    return None
+
+
+def _first_seen(ordered: NDArray[np.uint64], seen: SeenUnits) -> np.uint64 | None:
+    """One of some sorted hashes that is in `seen`."""
+    if len(ordered) == 0:
+        return None
+    fewer, more = sorted((seen.smallest, ordered), key=len)
+    for wanted, among in ((fewer, more), (seen.recent[seen.recent > 0], ordered)):
+        found = wanted[among.take(among.searchsorted(wanted), mode="clip") == wanted]
+        if len(found) > 0:
+            return np.uint64(found[0])
+    return None
 
 
 def merged_samples(first: NDArray[np.uint64], second: NDArray[np.uint64]) -> NDArray[np.uint64]:

@@ -8,6 +8,7 @@ from .floats import Locate, array_as_floats, first_index, locator, refuse_where
 from .forms import Column, Encoded
 from .labels import Coded, check_same_rows, code_labels, refuse_missing, rounding_note
 from .numbering import number_integers, rows_by_group
+from .respelled import other_hashes
 from .table import Table
 from .tables import column_name, lazy_partitions, open_table, read_columns
 
@@ -28,6 +29,7 @@ __all__ = [
     "locator",
     "number_integers",
     "open_table",
+    "other_hashes",
     "read_columns",
     "refuse_missing",
     "refuse_where",

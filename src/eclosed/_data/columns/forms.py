@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ..._core import bindings
 from ..._util.optional import is_null, plain_scalar
 from ..._util.types import Bools, Floats, Integers
-from ..names import canonical_text
+from ..names import unit_text
 from .floats import Locate, array_as_floats
 from .numbering import Numbering, number_array, number_integers, number_objects, number_strings
 
@@ -59,12 +59,11 @@ class Column(ABC):
         return array_as_floats(self.objects(), locate)
 
     def hashes(self) -> NDArray[np.uint64]:
-        """Of each entry's text, so that 7, 7.0 and "7" agree in every library."""
-        hashes, labels = np.empty(len(self), np.uint64), self.entries(np.arange(len(self)))
-        if set(map(type, labels)) != {str}:
-            labels = list(map(canonical_text, labels))
-        bindings.hash_strings(labels, hashes)
-        return hashes
+        """Of each entry's text, so that 7, 7.0 and "7" agree, as do a UUID and its bytes."""
+        labels = self.entries(np.arange(len(self)))
+        return hash_texts(
+            labels if set(map(type, labels)) == {str} else list(map(unit_text, labels))
+        )
 
     def float_digits(self) -> int:
         """The binary digits that the column keeps of an entry that is a float."""
@@ -77,6 +76,12 @@ class Column(ABC):
     def holds_text(self) -> bool:
         """Whether every entry is known to be a string."""
         return False
+
+
+def hash_texts(texts: list[str]) -> NDArray[np.uint64]:
+    hashes = np.empty(len(texts), np.uint64)
+    bindings.hash_strings(texts, hashes)
+    return hashes
 
 
 class Values(Column):

@@ -12,10 +12,10 @@ from typing import Any, Literal, Self
 import numpy as np
 
 from ..._util.types import Integers
+from ..spellings import NANOSECONDS
 from .forms import Column, Stored
 
-_DAY = 86_400 * 10**9
-_NANOSECONDS = {"D": _DAY, "s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
+_DAY = NANOSECONDS["D"]
 _FIRST_DAY, _LAST_DAY = ((day - dt.date(1970, 1, 1)).days for day in (dt.date.min, dt.date.max))
 # The nanoseconds that Python can hold. A time zone may move a moment by up to a day.
 _RANGES = {
@@ -30,11 +30,12 @@ class FineDatetime(dt.datetime):
     """A datetime with nanoseconds, which is written as pandas writes it."""
 
     nanosecond = 0
+    rounded: dt.datetime  # as its library lists it
 
     @classmethod
     def of(cls, moment: dt.datetime, nanosecond: int) -> Self:
         fine = cls.fromisoformat(moment.isoformat())
-        fine.nanosecond = nanosecond
+        fine.nanosecond, fine.rounded = nanosecond, moment
         return fine
 
     def __str__(self) -> str:
@@ -67,14 +68,14 @@ class Clock:
         """The tick, rounded down to a microsecond; or None if it is out of Python's range."""
         if self.unit == "ns":
             tick -= tick % 1000
-        fits = tick > -(2**63) and tick * _NANOSECONDS[self.unit] in _RANGES[self.kind]
+        fits = tick > -(2**63) and tick * NANOSECONDS[self.unit] in _RANGES[self.kind]
         return tick if fits else None
 
     def _exact_label(self, tick: int, rounded: Any) -> Any:
         if self.kind == "duration":
             return np.timedelta64(tick, self.unit)
         if self.kind == "time of day":
-            seconds, fraction = divmod(tick * _NANOSECONDS[self.unit], 10**9)
+            seconds, fraction = divmod(tick * NANOSECONDS[self.unit], 10**9)
             text = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
             return f"{text}.{fraction:09}" if fraction else text
         if rounded is not None:
