@@ -48,4 +48,12 @@ def open_table(frame: Any) -> Table:
     def read(positions: Sequence[int]) -> list[Column]:
         return [_read(array_at(at)) for at in positions]
 
-    return Table(frame.columns.tolist(), read, index_names=frame.index.names)
+    return Table(_listed(frame.columns), read, index_names=frame.index.names)
+
+
+def _listed(headings: Any) -> list[Any]:
+    """pandas lists the strings that it keeps in Arrow several times more slowly than Arrow does."""
+    in_arrow = getattr(headings.dtype, "storage", None) == "pyarrow" and headings.dtype.type is str
+    if in_arrow and not headings.hasnans:
+        return list(headings.array.__arrow_array__().to_pylist())
+    return list(headings.tolist())

@@ -1,6 +1,7 @@
 """The one place that asks which library a table is from, and finding its columns by name."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,8 @@ from .table import Table
 
 def open_table(data: Any, argument: str) -> Table | None:
     """A table, a mapping of columns or a column of structs; or None for anything else."""
+    if type(data) is dict:
+        return _of_mapping(data, argument)
     if is_a(data, "pandas", "DataFrame"):
         return from_pandas.open_table(data)
     if is_a(data, "polars", "DataFrame", "LazyFrame"):
@@ -55,12 +58,17 @@ def _of_mapping(columns: Mapping[Any, Any], argument: str) -> Table:
     def read(positions: Sequence[int]) -> list[Column]:
         keys = [headings[at] for at in positions]
         given = from_dask.computed_together(keys, [columns[key] for key in keys], argument)
-        described = [f"{argument}[{show(label_name(key))}]" for key in keys]
+        described = [_described(argument, label_name(key)) for key in keys]
         found = list(map(as_column, given, described))
         check_same_rows(dict(zip(described, found, strict=True)))
         return found
 
     return Table(headings, read)
+
+
+@lru_cache(maxsize=1024)  # quoting a name takes longer than reading a short column
+def _described(argument: str, name: str) -> str:
+    return f"{argument}[{show(name)}]"
 
 
 def _through_narwhals(data: Any, argument: str) -> Table | None:
