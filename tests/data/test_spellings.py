@@ -44,6 +44,7 @@ SAME = {
 SAME_UNITS = SAME | {
     "uuid": [*SAME["uuid"], str(ID)],
     "bytes": [b"user 7", "user 7"],
+    "bytearray": [b"user 7", bytearray(b"user 7")],
     "sixteen letters": [b"user_00000000007", "user_00000000007"],
     "date": [*SAME["date"], "2030-01-02"],
     "moment": [*SAME["moment"], str(NOON), NOON.isoformat()],
@@ -121,7 +122,7 @@ def test_uuids_in_one_file_are_the_same_units_in_every_library(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("convert", "repeats"), [(lambda x: x, 1), (lambda x: x.bytes, 1), (str, 8)]
+    ("convert", "repeats"), [(lambda x: x, 1), (lambda x: x.bytes, 1), (str, 32)]
 )
 def test_a_few_old_units_among_many_new_ones(convert, repeats):
     ids = [UUID(int=2**127 + i) for i in range(2000)]
@@ -132,8 +133,9 @@ def test_a_few_old_units_among_many_new_ones(convert, repeats):
 
 def test_what_polars_once_rounded_still_matches():
     moments = pl.Series([1001]).cast(pl.Datetime("ns"))
-    with pytest.raises(ValueError, match="of an earlier update"):
-        hash_new_units(as_column(moments, "id"), seen_as(map(str, moments)), "id")
+    for column in (moments, moments.to_numpy(), moments.to_pandas()):
+        with pytest.raises(ValueError, match="of an earlier update"):
+            hash_new_units(as_column(column, "id"), seen_as(map(str, moments)), "id")
     assert ec.adjust([3], ec.Graph.holm(moments.to_list()), hypotheses=moments).tolist() == [3]
 
 

@@ -21,6 +21,7 @@ from .._util.options import is_number
 _MAX_SCALE = 38  # the most places that a decimal has in polars, DuckDB and most warehouses
 _UUID = re.compile(r"[0-9a-fA-F]{8}(-?[0-9a-fA-F]{4}){4}[0-9a-fA-F]{8}")
 _ISO_MOMENT = re.compile(r"\d{4}-\d\d-\d\d(?:[T ][\d:]+(?:\.\d{1,6})?(?:Z|[-+][\d:]+)?)?")
+_NANOSECOND_DIGITS = re.compile(r"\.\d{9}")
 # Every time zone is a whole number of half hours from UTC, but for Nepal, Eucla and Chatham.
 _ZONE_MINUTES = np.array([*range(-12 * 60, 14 * 60 + 1, 30), 345, 525, 765, 825], "m8[m]")
 _ZONE_SUFFIXES = [
@@ -35,8 +36,8 @@ NANOSECONDS = {  # in each of NumPy's units
 
 def standard_form(label: Any) -> Any:
     """The label itself or, if its text depends on its type, the text that all its types share."""
-    if isinstance(label, bytes):
-        return _text_of_bytes(label)
+    if isinstance(label, bytes | bytearray):
+        return _text_of_bytes(bytes(label))
     if isinstance(label, UUID):
         return str(label)
     if isinstance(label, Decimal):
@@ -50,11 +51,11 @@ def standard_form(label: Any) -> Any:
 
 def spellings(label: Any) -> Iterator[str]:
     """The texts that the same value has in other types, with the likeliest first."""
-    if isinstance(label, bytes):
-        yield _text_of_bytes(label)
-        yield label.decode(errors="backslashreplace")
-        if len(label) == 16:
-            yield from spellings(UUID(bytes=label))
+    if isinstance(label, bytes | bytearray):
+        raw = bytes(label)
+        yield from (_text_of_bytes(raw), repr(raw), repr(bytearray(raw)))
+        if len(raw) == 16:
+            yield from spellings(UUID(bytes=raw))
     elif isinstance(label, UUID):
         yield from (str(label), repr(label.bytes), label.hex, str(label).upper(), label.hex.upper())
     elif isinstance(label, dt.date | np.datetime64):
@@ -71,16 +72,14 @@ def former_texts(unit: Any) -> Iterator[str]:
     """What a saved file may have hashed for this unit, if it was saved before `standard_form`."""
     if isinstance(unit, UUID):
         yield repr(unit.bytes)
-    elif isinstance(unit, bytes | Decimal | dt.datetime | dt.timedelta | np.generic):
+    elif isinstance(unit, bytes | bytearray | Decimal | dt.timedelta | np.timedelta64):
         yield str(unit)
-        if _has_nanoseconds(unit):  # which were dropped if polars listed it
-            yield str(dt.datetime.fromisoformat(str(unit)))
+    elif isinstance(unit, dt.datetime | np.datetime64):
+        yield (text := str(unit))
+        if _NANOSECOND_DIGITS.search(text):  # which were dropped if polars listed it
+            yield str(dt.datetime.fromisoformat(text))
     elif is_a(unit, "pandas", "Period"):
         yield str(unit.ordinal)
-
-
-def _has_nanoseconds(unit: Any) -> bool:
-    return isinstance(unit, dt.datetime) and getattr(unit, "nanosecond", 0) > 0
 
 
 def unit_spellings(unit: Any) -> Iterator[str]:

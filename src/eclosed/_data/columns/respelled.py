@@ -18,6 +18,7 @@ from .forms import Column, hash_texts
 # Spelling a unit in every way takes far longer than hashing it. So that is done for all of a short
 # column, but for a sample of a long one, whose rows are evenly spaced and never far apart.
 _SAMPLE_SIZE = 256
+_SAMPLE_SIZE_OF_TEXT = 64  # whose own hashes take so little time that more would show
 _LONGEST_STEP = 256
 
 
@@ -28,7 +29,8 @@ def other_hashes(column: Column) -> Iterator[tuple[NDArray[np.uint64], Integers]
     (first,) = column.entries([0])
     if type(first) is int or (isinstance(first, float) and first.is_integer()):
         return  # whole numbers have always had one hash
-    rows = np.arange(0, len(column), min(math.ceil(len(column) / _SAMPLE_SIZE), _LONGEST_STEP))
+    size = _SAMPLE_SIZE_OF_TEXT if type(first) is str else _SAMPLE_SIZE
+    rows = np.arange(0, len(column), min(math.ceil(len(column) / size), _LONGEST_STEP))
     sample = column.entries(rows)
     if set(map(type, sample)) == {str}:
         yield from ((hash_texts(texts), rows) for texts in text_spellings(sample))
