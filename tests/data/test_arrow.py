@@ -117,3 +117,11 @@ def test_a_count_as_warehouses_export_it(kind):
     counts = pa.array([Decimal(470)] * 2, kind)
     test.update(pa.table({"arm": [0, 1], "y": [1, 2], "n": counts}), count="n")
     assert test.to_frame()["count"].tolist() == [470]
+
+
+@pytest.mark.parametrize("days", [pd.RangeIndex(3, 0, -1), pd.Index([7, 3, 2])])
+def test_a_named_index_of_numbers_is_still_time(days, warns):
+    frame = pd.DataFrame({"A": [1.0, 2, 3], "B": [1.0, 2, 3]}, days)
+    ec.Monitor(["A", "B"]).update(pa.table(frame))
+    with warns("a time index that does not increase"):
+        ec.Monitor(["A", "B"]).update(pa.table(frame.rename_axis("day")))

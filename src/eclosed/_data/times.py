@@ -105,6 +105,8 @@ def _is_time_index(axis: Axis) -> bool:
     """Numbers count as times only if someone named their index; others are left from a sort."""
     if _is_dated(axis):
         return True
+    if axis.index_name is not None:
+        return all(map(is_number, axis.keys))
     numeric = getattr(getattr(axis.keys, "dtype", None), "kind", "O") in "fiu"
     return numeric and getattr(axis.keys, "name", None) is not None
 

@@ -19,6 +19,7 @@ class Axis:
     dimension: Hashable = None  # the axis's name in xarray
     # Further labels along the axis, such as the levels of a MultiIndex, by description.
     other_keys: Mapping[str, Any] = field(default_factory=dict)
+    index_name: Hashable = None  # of the pandas index that a table has stored, whose keys lack it
 
     @property
     def named(self) -> bool:

@@ -9,6 +9,7 @@ from ..._util.messages import show
 from ..._util.options import as_axis
 from ..._util.types import Floats
 from ..columns import Column, Locate, Table, locator
+from ..columns.table import is_index_heading
 from .contents import Axis, Contents
 
 
@@ -34,12 +35,15 @@ def read_table(
 
 
 def _row_axis(table: Table, levels: dict[str, list[Any]]) -> Axis:
-    if (rows := table.row_range) is not None:
-        return Axis(rows, numbered=(rows.start, rows.step) == (0, 1))
     if len(levels) > 1:
         return Axis(list(zip(*levels.values(), strict=True)), other_keys=levels)
+    headings = (table.headings[at] for at in table.stored_index)
+    name = next((heading for heading in headings if not is_index_heading(heading)), None)
+    if (rows := table.row_range) is not None:
+        return Axis(rows, numbered=(rows.start, rows.step) == (0, 1), index_name=name)
     keys = next(iter(levels.values()), None)
-    return Axis(keys, numbered=keys is not None and keys == list(range(len(keys))))
+    numbered = keys is not None and keys == list(range(len(keys)))
+    return Axis(keys, numbered, index_name=name)
 
 
 def table_as_floats(columns: list[Column], locate: Locate) -> Floats:
