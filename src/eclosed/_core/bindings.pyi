@@ -11,6 +11,8 @@ BUILD: str
 COMPILER: str
 CPU_LEVEL: int
 MAX_GRAPH_SIZE: int
+BETS_PER_STREAM: int
+LEAST_NULL_MEAN: float
 CAPSULE: object
 
 def find_plans_with(function: Callable[[Any], Plan]) -> None: ...
@@ -108,6 +110,40 @@ class MonitorRule:
     ) -> None: ...
     def find_rejected(self, state: object, out: _Array) -> None: ...
 
+def bet_against_nulls(
+    scores: _Array,
+    start: int,
+    stop: int,
+    seen: int,
+    total: float,
+    streams: _Array,
+    null_mean: float,
+    planned_items: int,
+    log_targets: _Array,
+    sums: _Array,
+    squares: _Array,
+    log_planned: _Array,
+    log_reserve: _Array,
+) -> None: ...
+def bet_for_limits(
+    scores: _Array,
+    seen: int,
+    total: float,
+    streams: _Array,
+    log_threshold: float,
+    planned_items: int,
+    sums: _Array,
+    squares: _Array,
+    intercepts: _Array,
+    slopes: _Array,
+) -> None: ...
+def bet_for_drift(
+    scores: _Array, seen: int, streams: _Array, sums: _Array, log_wealths: _Array
+) -> None: ...
+def add_up_wealths(log_wealths: _Array, out: _Array) -> None: ...
+def find_lower_limits(
+    intercepts: _Array, slopes: _Array, log_threshold: float, out: _Array
+) -> None: ...
 def hash_integers(values: _Array, out: _Array) -> None: ...
 def hash_strings(texts: list[str], out: _Array) -> None: ...
 def hash_packed_strings(data: _Array, offsets: _Array, out: _Array) -> None: ...

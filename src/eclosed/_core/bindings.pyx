@@ -296,6 +296,7 @@ cdef class Plan:
 
 
 include "columns.pxi"
+include "items.pxi"
 include "monitoring.pxi"
 include "ragged.pxi"
 include "rows.pxi"

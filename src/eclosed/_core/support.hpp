@@ -4,6 +4,9 @@
 #include <eclosed/detail/closure/discoveries.hpp>
 #include <eclosed/detail/closure/pvalues.hpp>
 #include <eclosed/detail/closure/restriction.hpp>
+#include <eclosed/detail/items/drift.hpp>
+#include <eclosed/detail/items/limits.hpp>
+#include <eclosed/detail/items/testing.hpp>
 #include <eclosed/detail/monitoring.hpp>
 #include <eclosed/detail/ragged.hpp>
 #include <eclosed/detail/rows/contrast.hpp>
