@@ -2,6 +2,7 @@
 
 from . import _compat, _config, _core, processes
 from ._config import get_cmake_dir, get_include, show_config
+from ._evaluation import Evaluation
 from ._experiment import Experiment, Metric
 from ._graph import Graph
 from ._monitor import Monitor, pareto_bound, pareto_level
@@ -19,6 +20,7 @@ from ._simulation import Simulation, simulate
 from ._util.input_warning import InputWarning
 
 __all__ = [
+    "Evaluation",
     "Experiment",
     "Explanation",
     "Graph",

@@ -8,6 +8,20 @@ from pathlib import Path
 import eclosed as ec
 
 SIGNATURES = """
+Evaluation(models, graph=None, *, threshold=None, baseline=None, margin=0, better='higher', \
+bounds=(0, 1), alpha=0.05, planned_items=None, total_items=None)
+Evaluation.active
+Evaluation.beats(self)
+Evaluation.last_look
+Evaluation.load(path)
+Evaluation.looks
+Evaluation.planned_items
+Evaluation.plot(self, ax=None)
+Evaluation.retire(self, models)
+Evaluation.save(self, path, *, overwrite=False)
+Evaluation.to_frame(self)
+Evaluation.undecided(self, *, top=None)
+Evaluation.update(self, scores, *, item=None, look=None, planned_items=None, progress=False)
 Experiment(arms, metrics, graph=None, *, control, alpha=0.05, alternative='two-sided', \
 effect=None, method='exact', guarantee='always-valid', planned_units=None)
 Experiment.adjusted

@@ -21,7 +21,12 @@ from .options import is_integer
 PathLike: TypeAlias = str | os.PathLike[str]
 
 MAX_FILE_BYTES = 2**30
-_KINDS = {"Graph": "a graph", "Monitor": "a monitor", "Experiment": "an experiment"}
+_KINDS = {
+    "Graph": "a graph",
+    "Monitor": "a monitor",
+    "Experiment": "an experiment",
+    "Evaluation": "an evaluation",
+}
 _WINDOWS_FILE_IN_USE = (5, 32)  # the codes for denied access and for a sharing violation
 
 
