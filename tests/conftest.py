@@ -21,10 +21,14 @@ SOURCES = {
     "go_edges.csv.gz": "the parent,child edges of go-basic (2022-07-01), from geneontology.org",
     "graphicalmcp.json": "weights and adjusted p-values computed by the R package graphicalMCP "
     "0.2.8, on CRAN",
+    "gsm8k.csv.gz": "whether 43 models solved each problem of GSM8K (Cobbe et al., 2021), from the "
+    "outputs in github.com/WildEval/ZeroEval",
     "hillstrom.csv.gz": "Kevin Hillstrom's MineThatData e-mail challenge (2008), as in "
     "github.com/W-Tran/uplift-modelling",
     "households.csv.gz": "the households of Gerber, Green and Larimer (2008), rebuilt from the R "
     "package primer.data",
+    "mmlu_pro.csv.gz": "whether 14 models answered each question of MMLU-Pro (Wang et al., 2024), "
+    "from github.com/TIGER-AI-Lab/MMLU-Pro",
     "shop_rows.csv.gz": "simulated users with sessions, orders and revenue, now and earlier",
     "shop_values.json": "estimates for those users, computed by GrowthBook's gbstats, on PyPI",
     "sequential.json": "log e-values computed by safestats, on CRAN, and savvi 0.3.1, on PyPI",
