@@ -1,6 +1,6 @@
 """Fuzz a `load` method: a file raises ValueError, or loads, works and saves again.
 
-Usage: fuzz_loaders.py graph|monitor|experiment [libFuzzer's arguments]
+Usage: fuzz_loaders.py graph|monitor|experiment|evaluation [libFuzzer's arguments]
 """
 
 import json
@@ -78,11 +78,22 @@ def use_experiment(experiment, path):
     assert repr(ec.Experiment.load(path)) == repr(experiment)
 
 
+def use_evaluation(evaluation, path):
+    document = evaluation.__getstate__()
+    room = (document["total_items"] or np.inf) - evaluation.to_frame()["count"].max()
+    if evaluation.active and room >= 2:
+        evaluation.update(dict.fromkeys(evaluation.active, document["bounds"]))
+    assert set(evaluation.undecided()) <= set(evaluation.active)
+    evaluation.save(path)
+    assert repr(ec.Evaluation.load(path)) == repr(evaluation)
+
+
 def main():
     kind, use = {
         "graph": (ec.Graph, use_graph),
         "monitor": (ec.Monitor, use_monitor),
         "experiment": (ec.Experiment, use_experiment),
+        "evaluation": (ec.Evaluation, use_evaluation),
     }[sys.argv.pop(1)]
     warnings.simplefilter("error")
     warnings.filterwarnings("ignore", "no weight can ever reach")
