@@ -14,6 +14,7 @@ import calls
 import cliffs
 import eclosed as ec
 import embedding
+import evaluations
 import pipelines
 import scaling
 import workloads
@@ -66,6 +67,7 @@ def main() -> None:
         "groups": pipelines.long_tables,
         "monitor": pipelines.monitoring,
         "experiment": calls.experiments,
+        "evaluation": evaluations.updates,
         "gatekeeping": calls.gatekeeping,
         "discoveries": calls.discoveries,
         "labels": partial(calls.labels, options.ontology),
