@@ -101,6 +101,16 @@ class Streams:
             )
         return np.broadcast_to(values, self.data.shape)
 
+    def shares_of_plan(self, given: Any, argument: str) -> Floats:
+        """How far through its plan each stream is at each time, or 0 where it was not sampled."""
+        given_shares, sampled = self.over_time(given, argument), ~np.isnan(self.data)
+        shares = np.where(sampled, given_shares, 0)
+        rule = f"it must be a share of the plan, from 0, wherever {self._argument} is given"
+        self.refuse(~(shares >= 0), shares, argument, rule)
+        falls = sampled & (shares < np.maximum.accumulate(shares, axis=0))
+        self.refuse(falls, shares, argument, "it is cumulative, so it must not fall")
+        return shares
+
     def _aligned(self, given: Any, argument: str) -> Floats:
         """A parameter, with its streams put in the order of the data's."""
         contents = unpack(computed(given), argument)
