@@ -124,3 +124,18 @@ def test_a_simulated_plan(method):
     assert study.power[-1, 0] > max(ec.simulate(3, [effect, 0, 0], **options).power[-1, 0], 0.7)
     assert 0.025 < ec.simulate(3, [0, 0, 0], planned=True, **options).fwer[-1] < 0.056
     assert study.fwer[-1] < 0.056
+
+
+@pytest.mark.parametrize(
+    ("guarantee", "target"), [("local", (1 + 80) ** 2), ("post-hoc", (1 + 40) ** 2 * 2)]
+)
+def test_the_documented_targets_are_just_enough_under_an_adjuster(guarantee, target):
+    def rejected(target):
+        monitor = ec.Monitor(2, alpha=0.025, guarantee=guarantee, adjuster="sqrt")
+        monitor.update(
+            planned([[2, -9], [3.5, -9], [6, -9]], [0.4, 0.7, 1], target=target), log=True
+        )
+        return monitor.rejected.tolist()
+
+    assert rejected(target) == [True, False]
+    assert rejected(0.99 * target) == rejected(80) == [False, False]

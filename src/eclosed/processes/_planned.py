@@ -108,19 +108,41 @@ def planned(
         planned. It has one number for each look, or the shape of `z`. The first look that reaches
         1 ends the plan, and the process does not move after it.
     target : float, or one for each stream
-        The value at which the hypothesis is rejected: ``1 / (alpha * weight)``.
+        The value at which the hypothesis is rejected: ``1 / (alpha * weight)``, or far more under
+        an adjuster, as the Notes say.
     alternative : {"greater", "less", "two-sided"}
         The sign of `z` to bet on. For both, each side starts with half of the wealth.
+
+    See Also
+    --------
+    eclosed.sequential_pvalues : Alpha spending, which has more power if the looks are scheduled.
 
     Notes
     -----
     The process ends at `target` or at 0. It stays valid at another alpha, but is weak there.
+
+    Endpoints that are measured on the same patients may predict each other's future, which a
+    :class:`~eclosed.Monitor`'s default guarantee does not allow. Give 1 over each running maximum
+    to :func:`~eclosed.adjust_pvalues`, as below. That holds under any dependence.
+
+    **Under an adjuster, the usual target can never be rejected**, because the process stops there
+    and the adjuster then shrinks it. With ``adjuster="sqrt"``, aim at
+    ``(1 + 1 / (alpha * weight)) ** 2`` under ``guarantee="local"``, and at
+    ``(1 + 1 / alpha) ** 2 / weight`` under ``"post-hoc"``. For another adjuster, put its inverse in
+    place of ``(1 + x) ** 2``. So high a target costs much power.
 
     Examples
     --------
     >>> logs = ec.processes.planned([1.1, 1.9, 2.1], [0.3, 0.7, 1], target=40)
     >>> [round(math.exp(log), 1) for log in logs]
     [2.0, 9.6, 40.0]
+
+    Two endpoints, each with half of an alpha of 0.025:
+
+    >>> import numpy as np
+    >>> logs = ec.processes.planned([[2, 0.4], [3.5, 1.5], [6, 1.1]], [0.4, 0.7, 1], target=80)
+    >>> ec.adjust_pvalues(np.exp(-logs.max(axis=0, initial=0))) <= 0.025
+    array([ True, False])
     """
     sign = SIGNS[as_choice(alternative, "alternative", SIGNS)]
     with Streams(z, "z") as streams:
@@ -148,15 +170,10 @@ def planned(
 
 
 def _read_fractions(streams: Streams, fractions: Any) -> Floats:
-    times = streams.over_time(fractions, "fractions")
-    seen = np.where(np.isnan(streams.data), 0, times)
-    rule = "it must be a share of the plan, from 0, wherever z is given"
-    streams.refuse(~(seen >= 0), times, "fractions", rule)
-    falls = ~np.isnan(streams.data) & (seen < np.maximum.accumulate(seen, axis=0))
-    streams.refuse(falls, times, "fractions", "it is cumulative, so it must not fall")
-    if len(times) > 1 and np.any(seen[0] > 1):
+    times = streams.shares_of_plan(fractions, "fractions")
+    if len(times) > 1 and np.any(times[0] > 1):
         warn_about_input(
-            f"fractions starts at {seen[0].max():g}, so the first look ends the plan; divide "
+            f"fractions starts at {times[0].max():g}, so the first look ends the plan; divide "
             "counts or percentages by the planned total"
         )
     return times
