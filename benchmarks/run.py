@@ -17,6 +17,7 @@ import embedding
 import evaluations
 import pipelines
 import scaling
+import spending
 import workloads
 from measure import best_times, duration, extra_bytes, processor
 
@@ -71,6 +72,7 @@ def main() -> None:
         "gatekeeping": calls.gatekeeping,
         "discoveries": calls.discoveries,
         "labels": partial(calls.labels, options.ontology),
+        "spending": spending.sequential_pvalues,
         "embedding": embedding.adaptive_trials,
     }
     known = [*groups, "scaling", "builds", "cliffs"]

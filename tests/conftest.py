@@ -23,6 +23,7 @@ SOURCES = {
     "0.2.8, on CRAN",
     "gsm8k.csv.gz": "whether 43 models solved each problem of GSM8K (Cobbe et al., 2021), from the "
     "outputs in github.com/WildEval/ZeroEval",
+    "gsdesign.json": "sequential p-values computed by the R package gsDesign 3.9.0, on CRAN",
     "hillstrom.csv.gz": "Kevin Hillstrom's MineThatData e-mail challenge (2008), as in "
     "github.com/W-Tran/uplift-modelling",
     "households.csv.gz": "the households of Gerber, Green and Larimer (2008), rebuilt from the R "

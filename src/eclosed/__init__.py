@@ -17,6 +17,7 @@ from ._procedures import (
     reject,
 )
 from ._simulation import Simulation, simulate
+from ._spending import sequential_pvalues
 from ._util.input_warning import InputWarning
 
 __all__ = [
@@ -40,6 +41,7 @@ __all__ = [
     "pareto_level",
     "processes",
     "reject",
+    "sequential_pvalues",
     "show_config",
     "simulate",
 ]

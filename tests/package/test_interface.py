@@ -124,6 +124,7 @@ processes.planned(z, fractions, *, target, alternative='greater')
 processes.student(x, *, null=0.0, effect=1.0)
 reject(evalues, graph=None, *, alpha=0.05, axis=-1, log=False, nan_policy='raise', workers=1, \
 progress=False, randomize=None, groups=None, hypotheses=None, error_rate='fwer')
+sequential_pvalues(z, fractions, *, spending='obrien-fleming', spending_time=None)
 show_config()
 simulate(graph, effects, *, steps, alternative=None, corr=None, alpha=0.05, method='e', \
 trials=10000, rng=None, progress=False, planned=False)
