@@ -14,6 +14,7 @@ ALPHA = 0.05
 @dataclass
 class Settings:
     trials: int
+    pulls: int
     figures: Path
     data: Path | None
 
@@ -44,9 +45,10 @@ def first_time(happened: np.ndarray) -> np.ndarray:
     return np.where(happened.any(axis=1), happened.argmax(axis=1) + 1, np.inf)
 
 
-def ratio_where_different(ours: np.ndarray, theirs: np.ndarray) -> Estimate:
-    both = (ours != theirs) & np.isfinite(ours + theirs)
-    return Estimate.of(ours[both] / theirs[both])
+def ratio_where_different(ours: np.ndarray, theirs: np.ndarray, end: float = np.inf) -> Estimate:
+    """A trial that has not finished counts as finishing at `end`."""
+    differ = ours != theirs
+    return Estimate.of(ours[differ].clip(max=end) / theirs[differ].clip(max=end))
 
 
 Table = dict[str, list[Estimate]]  # a row for each quantity, and an entry for each setting

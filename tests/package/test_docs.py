@@ -4,6 +4,7 @@ import doctest
 import math
 import pkgutil
 import re
+import runpy
 import subprocess
 import sys
 from importlib import import_module
@@ -16,6 +17,7 @@ import eclosed as ec
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAPER = ROOT / "examples" / "paper"
 BLOCK = re.compile(r"^```(python|pycon)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -74,7 +76,21 @@ def test_real_experiments(data):
 
 
 @pytest.mark.slow
-def test_the_papers_experiments(tmp_path):
-    output = example("paper/run.py", "--trials", "12", "--figures", tmp_path)
-    assert output.count("## ") == 9
+def test_the_papers_experiments(tmp_path, monkeypatch, capsys):
+    monkeypatch.syspath_prepend(PAPER)
+    options = ["--trials", "12", "--pulls", "100", "--figures", str(tmp_path)]
+    monkeypatch.setattr(sys, "argv", ["run.py", *options])
+    with plt.rc_context():
+        runpy.run_path(str(PAPER / "run.py"), run_name="__main__")
+    assert capsys.readouterr().out.count("## ") == 9
     assert len(list(tmp_path.glob("*.png"))) == 7
+
+
+def test_the_papers_factorial_error_rates(monkeypatch):
+    """Hartog and Lei's own figures, for e, p and ep, from the same 1,000 trials."""
+    monkeypatch.syspath_prepend(PAPER)
+    study = import_module("factorial")
+    logs = study.log_processes(1, study.draw_noise(1000, study.FIXED_STEPS))
+    for budget, published in {"primary": [2, 6, 2], "equal": [1, 6, 1]}.items():
+        rejected = study.rejections(logs, ec.Graph.factorial(3, budget=budget))
+        assert study.errors(rejected).sum(axis=1).tolist() == published
