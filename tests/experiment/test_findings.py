@@ -5,9 +5,6 @@ import numpy as np
 import pytest
 
 import eclosed as ec
-from eclosed._experiment.methods.normal import NormalEvidence
-from eclosed._experiment.statistics.estimates import Estimates
-from eclosed._experiment.statistics.mixture import Mixture
 
 
 def fewer_bigger_buyers(rng, size):
@@ -33,59 +30,45 @@ def test_one_side_means_the_mean(rng):
     assert np.mean(both_sides == "higher") <= 0.05
 
 
-def test_one_side_is_the_lesser_process_unless_the_values_are_binary(rng):
+def test_one_side_is_the_lesser_process_unless_there_are_two_values(rng):
     arm = rng.integers(2, size=2000)
-    y = rng.random(2000) < 0.3 + 0.05 * arm
+    y = 1.0 * (rng.random(2000) < 0.3 + 0.05 * arm)
+    rows = {"y": y, "stars": 1 + 4 * y, "blurred": y + rng.normal(0, 1e-4, 2000)}
     tests = [
-        ec.Experiment([0, 1], ["y", "twice"], control=0, alternative="greater", method=m)
-        for m in ("exact", "normal")
+        ec.Experiment([0, 1], list(rows), control=0, alternative="greater", method=method)
+        for method in ("exact", "normal")
     ]
     for test in tests:
-        test.update({"arm": arm, "y": y, "twice": 2 * y})
-    (binary, doubled), (normal, _) = (test.log_evalues for test in tests)
-    assert binary != pytest.approx(normal)
-    assert doubled == pytest.approx(min(binary, normal))
+        test.update(rows | {"arm": arm})
+    (binary, stars, blurred), (normal, *_) = (test.log_evalues for test in tests)
+    assert binary == pytest.approx(stars)
+    assert binary > normal + 0.1
+    assert blurred == pytest.approx(normal, abs=1e-2)
 
 
 @pytest.mark.parametrize("plan", [None, 3000])
 @pytest.mark.parametrize("sign", [1, -1])
-def test_a_direction_is_the_one_sided_normal_test(sign, plan, rng):
-    side, seen = "greater" if sign > 0 else "less", set()
-    for _ in range(6):
-        test = ec.Experiment([0, 1], "y", control=0, planned_units=plan)
-        alone = ec.Experiment(
-            [0, 1], "y", control=0, planned_units=plan, method="normal", alternative=side
+def test_a_direction_needs_the_normal_methods_closed_test(sign, plan, rng):
+    """The arm changes each metric's shape, and the mean of the first alone."""
+    metrics, seen = ["moved", "a", "b"], set()
+    for _ in range(4):
+        test, normal = (
+            ec.Experiment([0, 1], metrics, control=0, planned_units=plan, method=method)
+            for method in ("exact", "normal")
         )
         for _ in range(10):
             arm = rng.integers(2, size=300)
-            y = np.where(arm, rng.exponential(size=300) ** 2 / 2 - 0.8, rng.standard_normal(300))
-            y = sign * np.where(arm, 0.2 - (y - 0.2), y)
-            for each in (test, alone):
-                each.update({"arm": arm, "y": y})
-            direction = "higher" if sign > 0 else "lower"
-            expected = (
-                "open" if not test.rejected[0] else direction if alone.rejected[0] else "differs"
+            y = np.where(
+                arm, rng.exponential(size=(3, 300)) ** 2 / 2 - 1, rng.normal(size=(3, 300))
             )
-            seen.add(finding := test.to_frame()["finding"].iloc[0])
-            assert finding == expected
-    assert {"open", direction} <= seen
-
-
-@pytest.mark.parametrize("alpha", [0.6, 0.2, 0.05, 1e-3, 1e-6])
-def test_the_quick_bound_never_hides_a_direction(alpha):
-    """The mixture is largest when it is aimed at just the difference that is seen."""
-    t = np.linspace(-9, 9, 721)[:, None]
-    for freedom in (58, 1e8):
-        estimates = Estimates(*np.ones((len(Estimates._fields), *t.shape)))
-        estimates = estimates._replace(
-            difference=t, freedom=freedom + 0 * t, least_count=30 + 0 * t
-        )
-        mixture = Mixture.of(estimates, np.zeros(()), np.sqrt(np.maximum(t**2 - 1, 0.1)))
-        found = np.flatnonzero(mixture.log_sides.max(axis=-1) >= -np.log(alpha))
-        assert len(found) > 0
-        for at in found:
-            alone = Estimates(*np.array(estimates)[:, at : at + 1])
-            assert NormalEvidence.initial((1, 1)).may_find_direction(alone, alpha)
+            y[0] -= 0.35 * arm
+            for each in (test, normal):
+                each.update({"arm": arm, **dict(zip(metrics, -sign * y, strict=True))})
+            found = test.to_frame()["finding"]
+            expected = np.where(normal.rejected, "higher" if sign > 0 else "lower", "differs")
+            assert found.tolist() == np.where(test.rejected, expected, "open").tolist()
+            seen |= set(found)
+    assert seen == {"open", "differs", "higher" if sign > 0 else "lower"}
 
 
 @pytest.mark.parametrize("level", [2, -2])

@@ -83,6 +83,7 @@ def test_covariates_are_a_regression_that_marks_missing_values(shop):
     assert row["high"] - row["low"] < 0.85 * (plain["high"] - plain["low"])
 
 
+@pytest.mark.filterwarnings("ignore:cap of the metric .all. limits only its numerator")
 @pytest.mark.parametrize("method", ["exact", "normal"])
 @pytest.mark.parametrize("plan", [None, 8000])
 def test_every_form_of_a_table_and_a_save_give_one_answer(method, plan, shop, tmp_path):

@@ -239,3 +239,18 @@ def test_the_least_alpha(guarantee, plan, new, rows):
     assert list(frame["finding"]) == ["open"] * 4
     assert np.all((frame["low"] < 0) & (frame["high"] > 0))
     assert np.all(test.power_table(rows)["units_needed"] > 1e5)
+
+
+def test_an_impossible_effect_is_said_to_be(rng, warns):
+    past = {"y": rng.random(9000) < 0.96}
+    test = ec.Experiment([0, 1], "y", control=0, effect="10%", alternative="greater")
+    with warns("effect of the metric 'y' is '10%', .* from 0 to 1, so that effect is impossible"):
+        assert test.power_table(past).isna().all(axis=None)
+    either_way = ec.Experiment([0, 1], "y", control=0, effect="10%")
+    assert 200 < either_way.power_table(past)["units_needed"].iloc[0] < 500
+
+
+def test_the_normal_method_is_sized_for_its_least_counts(rng):
+    test = ec.Experiment({0: 3, 1: 1}, "y", control=0, effect=2, method="normal")
+    units = test.power_table({"y": rng.standard_normal(9000)})["units_needed"].iloc[0]
+    assert stats.binom.sf(29, units, 0.25) == pytest.approx(0.8, abs=0.03)

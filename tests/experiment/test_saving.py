@@ -129,3 +129,11 @@ def test_a_file_with_the_word_infinity_still_opens(root):
     path = root / "tests/samples/experiment-2-infinite-cap.json"
     assert "Infinity" in path.read_text()
     assert ec.Experiment.load(path).log_evalues == pytest.approx([9.1892127, 21.73224768])
+
+
+def test_the_format_3_sample_still_opens(root):
+    test = ec.Experiment.load(root / "tests/samples/experiment-3.json")
+    frame = test.to_frame()
+    assert (test.planned_units, test.last_look) == (3500, 1)
+    assert frame["finding"].tolist() == ["higher", "within margin", "higher"]
+    assert frame["low"].round(4).tolist() == [0.3633, -0.216, 0.7339]

@@ -40,7 +40,7 @@ Experiment.rejected
 Experiment.rejected_at
 Experiment.sample_ratio
 Experiment.save(self, path, *, overwrite=False)
-Experiment.to_frame(self)
+Experiment.to_frame(self, *, trimmed=False)
 Experiment.update(self, rows, *, arm='arm', unit=None, count=None, shares=None, look=None, \
 progress=False, planned_units=None)
 Experiment.update_summary(self, table, *, arm='arm', look=None, planned_units=None)

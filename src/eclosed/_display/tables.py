@@ -12,6 +12,8 @@ import numpy as np
 
 _ALL_ROWS, _TOP_ROWS = 30, 20
 _PADDING = "padding: 0.2em 0.6em"
+# A tint that leaves the text its own colour, so that it reads on a light page or a dark one.
+_ALERT = "font-weight: bold; background: rgba(213, 94, 0, 0.3)"
 
 
 def rows_to_show(strength: Any, most: int = _ALL_ROWS, top: int = _TOP_ROWS) -> list[int]:
@@ -34,6 +36,8 @@ class Table:
     notes: tuple[str, ...] = ()  # paragraphs that follow the rows
     width: int | None = None  # past which a terminal is shown no more columns
     emphasis: Sequence[bool] = ()  # which rows a notebook shows in bold
+    alert: str = ""  # a paragraph above the rows that must not be missed
+    alerted: Sequence[bool] = ()  # the rows that it is about
 
     def _footer(self) -> str:
         hidden = self.total - len(self.rows)
@@ -50,29 +54,33 @@ class Table:
             for row in grid
         ]
         notes = [textwrap.fill(note, self.width or 88) for note in self.notes]
+        above = [self.title, textwrap.fill(self.alert, self.width or 88)]
         return "\n".join(
-            filter(None, [self.title, *(lines if self.rows else []), self._footer(), *notes])
+            filter(None, [*above, *(lines if self.rows else []), self._footer(), *notes])
         )
 
     def html(self) -> str:
-        def row(cells: tuple[str, ...], tag: str, bold: bool | None = False) -> str:
+        def row(cells: tuple[str, ...], tag: str, bold: Any = False, alerted: Any = False) -> str:
             sides = ["left", *["right"] * (len(cells) - 1)]
             parts = (
                 f'<{tag} style="text-align: {side}; {_PADDING}">{html.escape(cell)}</{tag}>'
                 for cell, side in zip(cells, sides, strict=True)
             )
-            style = ' style="font-weight: bold"' if bold else ""
+            style = _ALERT if alerted else "font-weight: bold" if bold else ""
+            style = style and f' style="{style}"'
             return f"<tr{style}>{''.join(parts)}</tr>"
 
         body = "".join(
-            row(cells, "td", bold) for cells, bold in zip_longest(self.rows, self.emphasis)
+            row(cells, "td", *marks)
+            for cells, *marks in zip_longest(self.rows, self.emphasis, self.alerted)
         )
         footer = f"<p>{self._footer()}</p>" if self._footer() else ""
         footer += "".join(f"<p><small>{html.escape(note)}</small></p>" for note in self.notes)
+        alert = self.alert and f'<p style="{_ALERT}; {_PADDING}">{html.escape(self.alert)}</p>'
         # The classes keep a notebook from typesetting the dollar signs in names.
         return (
-            f'<div class="tex2jax_ignore mathjax_ignore"><p>{html.escape(self.title)}</p><table>'
-            f"<thead>{row(self.headings, 'th')}</thead>"
+            f'<div class="tex2jax_ignore mathjax_ignore"><p>{html.escape(self.title)}</p>{alert}'
+            f"<table><thead>{row(self.headings, 'th')}</thead>"
             f"<tbody>{body}</tbody></table>{footer}</div>"
         )
 

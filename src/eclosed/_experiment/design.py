@@ -21,7 +21,7 @@ from .._util.options import as_choice
 from .._util.types import Bools, Floats
 from ..processes._planned import SIGNS
 from .cells import Cells
-from .metrics.amounts import Amounts, as_amount, split_amount
+from .metrics.amounts import Amount, Amounts, as_effect, split_amount, written_sign
 from .metrics.definition import Metric, as_metrics
 from .metrics.group import Group, groups_of
 from .metrics.kinds import kind_of
@@ -44,16 +44,16 @@ class Design:
         sizes = _by_metric(effect, "effect", metrics, None)
         alternatives, effects = [], []
         for metric, side, size in zip(metrics, sides, sizes, strict=True):
-            general_side, general_effect = as_choice(*side, SIGNS), as_amount(*size)
+            general_side, general_effect = as_choice(*side, SIGNS), as_effect(*size)
             if metric.margin is not None and size[1] == "effect":
                 general_effect = None  # one effect for all is meant for the goals
             alternatives.append(own_side := metric.alternative or general_side)
             effects.append(own_effect := metric.effect or general_effect)
-            if sum(split_amount(own_effect)) < 0 and own_side == "greater":
-                where = f"effect of the metric {show(metric.name)}" if metric.effect else size[1]
-                shown = show(metric.effect or size[0])
-                raise ValueError(f'{where} is {shown}, but the alternative is "greater"')
             _check_margin(metric, own_side)
+            where = f"effect of the metric {show(metric.name)}" if metric.effect else size[1]
+            _check_effect(
+                metric, own_effect, own_side, f"{where} is {show(metric.effect or size[0])}"
+            )
         return cls(
             cells,
             metrics,
@@ -93,14 +93,20 @@ class Design:
         return plain
 
     @cached_property
-    def outcomes(self) -> list[tuple[Metric, str]]:
-        """Each metric with its own column, and then with any others, such as a denominator."""
+    def numeric_columns(self) -> list[tuple[Metric, str]]:
+        """Each metric with its own column; then, group by group, with each of its other columns."""
         others = [
             (metric, column)
-            for metric in self.metrics
-            for column in kind_of(metric).outcomes(metric)[1:]
+            for group in self.groups
+            for metric in group.metrics
+            for column in (*group.kind.outcomes(metric)[1:], *metric.covariates)
         ]
         return [(metric, metric.column) for metric in self.metrics] + others
+
+    @cached_property
+    def has_one_outcome(self) -> Bools:
+        """Whether each metric is on the scale of its own column, as a ratio is not."""
+        return np.array([len(kind_of(metric).outcomes(metric)) == 1 for metric in self.metrics])
 
     @cached_property
     def columns(self) -> list[str]:
@@ -126,12 +132,21 @@ class Design:
         return bool(self.is_exact.any())
 
     @cached_property
+    def any_capped(self) -> bool:
+        return any(metric.cap is not None for metric in self.metrics)
+
+    @cached_property
     def any_one_sided(self) -> bool:
         return bool(self.signs.any())
 
+    def expected(self, baseline: Floats) -> Floats:
+        """The planned effect in the direction that is sought. Only a guardrail's can be below 0."""
+        is_harm = self.margins.stated & (self.effects.signs * self.signs < 0)
+        return np.asarray(np.where(is_harm, -1, 1) * self.effects.at(baseline))
+
     def distances(self, baseline: Floats) -> Floats:
         """How far from the null each metric is planned to be; 0 where that is not stated."""
-        return self.effects.at(baseline) + self.margins.at(baseline)
+        return np.maximum(self.expected(baseline) + self.margins.at(baseline), 0)
 
     def monitor(self, graph: Any, alpha: Any, guarantee: Any) -> Monitor:
         """A new one for the hypotheses, if this graph and this guarantee fit them."""
@@ -187,3 +202,18 @@ def _check_margin(metric: Metric, alternative: str) -> None:
             f'{where}, but it has no side; pass alternative="greater" if higher values are '
             'better, or "less" if lower ones are'
         )
+
+
+def _check_effect(metric: Metric, effect: Amount | None, alternative: str, where: str) -> None:
+    if metric.margin is None:
+        if written_sign(effect) < 0 and alternative == "greater":
+            raise ValueError(f'{where}, but the alternative is "greater"')
+    elif written_sign(effect) == -SIGNS[alternative]:
+        # If only one of the two is a percentage, they cannot be compared without data.
+        harm, margin = np.abs([split_amount(effect), split_amount(metric.margin)])
+        if np.all(harm >= margin):
+            raise ValueError(
+                f"{where}, which is an expected harm that reaches the margin of "
+                f"{show(metric.margin)}, so the arm could not be shown to be safe; for an expected "
+                "improvement, leave out the sign"
+            )

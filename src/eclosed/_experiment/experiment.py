@@ -310,7 +310,7 @@ class Experiment(Tabular, Resumable):
         flat = {name: column.ravel() for name, column in columns.items()}
         return pandas.DataFrame(flat, pandas.Index(self.names, name="names"), copy=True)
 
-    def to_frame(self) -> "DataFrame":
+    def to_frame(self, *, trimmed: bool = False) -> "DataFrame":
         """Return a pandas DataFrame of the counts, estimates and decisions, indexed by name.
 
         ``difference`` compares the arms within each period of constant shares, so after a ramp it
@@ -323,11 +323,18 @@ class Experiment(Tabular, Resumable):
         ``"lower"`` once the means say which, and ``"differs"`` until they do. For a guardrail it
         is ``"within margin"``.
 
+        ``harm`` is ``"beyond margin"`` while a guardrail's whole interval is past its margin,
+        ``"worse"`` while it is on the bad side of 0, and otherwise empty. It follows the present
+        interval, so it can appear after ``"within margin"``.
+
+        With `trimmed`, an interval stops where its finding rules out more: at 0 for a direction, or
+        at the margin. It then rests on two claims, so it may miss up to twice as often as alpha.
+
         With a plan, ``conditional_power`` is the chance of rejection by its end, if the true
         difference is `effect` or, without one, the difference that the plan finds four times in
         five. For two sides it is taken in the direction that is ahead.
         """
-        return self._frame(columns_of(self._study), "to_frame")
+        return self._frame(columns_of(self._study, as_flag(trimmed, "trimmed")), "to_frame")
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the evidence over time and the intervals below it, and return the upper Axes."""
@@ -358,4 +365,4 @@ class Experiment(Tabular, Resumable):
         self._study = schema.decode(document)
 
     def _table(self) -> Table:
-        return table(self._study, columns_of(self._study))
+        return table(self._study, columns_of(self._study, trimmed=True))

@@ -1,5 +1,6 @@
 """All that an experiment remembers of its data. Its size does not depend on the number of rows."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -10,19 +11,22 @@ from .._rows.units import SeenUnits
 from .._util.types import Floats
 from .design import Design
 from .sources.rows import Batch
-from .statistics.estimates import CellScores, Estimates
-from .statistics.moments import Moments
+from .statistics.estimates import CellScores, Estimates, share_of
+from .statistics.joint import Joint, Levels, places_among
+from .statistics.moments import Extremes, Moments
 from .statistics.sample_ratio import log_sample_ratio
+from .statistics.shape import Shape
 from .statistics.sums import Sums
 
 _EPSILON = float(np.finfo(float).eps)
 
 
 class Periods(NamedTuple):
-    """What is kept of periods that have ended."""
+    """What is kept of periods that have ended. `State` describes each under the same name."""
 
     estimates: Estimates
-    balance: tuple[Estimates, ...]  # for each group of metrics, as `State.balance` has it
+    missing: Estimates
+    balance: tuple[Estimates, ...]
     log_sample_ratio: float
 
 
@@ -36,32 +40,72 @@ class State:
     total: Sums
     period: Sums  # the present one
     earlier: Periods
-    nonzero: Floats  # the units whose value is not 0, for each of the design's outcomes
+    extremes: Extremes  # these two are as in a `Batch`
+    clipped: Floats
     seen: SeenUnits
 
     @classmethod
-    def initial(cls, design: Design, shares: Floats) -> "State":
-        sums = _no_sums(design)
-        earlier = Periods(_estimates(sums.moments, design), _balance(sums, design), 0.0)
-        nonzero = np.zeros(len(design.outcomes))
-        return cls(design, None, shares, sums, sums, earlier, nonzero, SeenUnits.empty())
+    def initial(cls, design: Design, shares: Floats, levels: Sequence[Levels] = ()) -> "State":
+        """`levels`, if given, has those of each group of metrics."""
+        sums = _no_sums(design, levels)
+        nothing = _estimates(sums.moments, design)
+        return cls(
+            design=design,
+            source=None,
+            shares=shares,
+            total=sums,
+            period=sums,
+            earlier=Periods(nothing, nothing, _balance(sums, design), 0.0),
+            extremes=Extremes.empty(len(design.numeric_columns)),
+            clipped=np.zeros(len(design.metrics)),
+            seen=SeenUnits.empty(),
+        )
 
     def with_shares(self, shares: Floats) -> "State":
         """Start a new period, unless these are the shares already."""
         if np.allclose(shares, self.shares, rtol=1e-12, atol=0):
             return self
-        earlier = Periods(self.estimates, self.balance, self.log_sample_ratio)
-        return replace(self, shares=shares, period=_no_sums(self.design), earlier=earlier)
+        earlier = Periods(self.estimates, self.missing, self.balance, self.log_sample_ratio)
+        period = _no_sums(self.design, [joint.levels for joint in self.total.joints])
+        return replace(self, shares=shares, period=period, earlier=earlier)
 
     def with_rows(self, batch: Batch) -> "State":
-        total = self.total.merged(batch.sums)
-        period = total if self.period is self.total else self.period.merged(batch.sums)
-        nonzero, seen = self.nonzero + batch.extremes.nonzero, self.seen.with_batch(batch.sample)
-        return State(self.design, "rows", self.shares, total, period, self.earlier, nonzero, seen)
+        total = period = self.total.merged(batch.sums)
+        if self.period is not self.total:
+            period = self.period.merged(batch.sums)
+        earlier = self.earlier
+        if total.joints:
+            balance = map(_with_levels, earlier.balance, self.total.joints, total.joints)
+            earlier = earlier._replace(balance=tuple(balance))
+        return State(
+            self.design,
+            "rows",
+            self.shares,
+            total,
+            period,
+            earlier,
+            self.extremes.merged(batch.extremes),
+            self.clipped + batch.clipped,
+            self.seen.with_batch(batch.sample),
+        )
 
     def with_summary(self, moments: Moments, units: Floats) -> "State":
         sums = self.total._replace(units=units, moments=moments)
         return replace(self, source="summaries", total=sums, period=sums)
+
+    @cached_property
+    def shape(self) -> Shape:
+        """Nothing is known of the bounds of a metric that has several outcomes."""
+        moments, metrics = self.total.moments, len(self.design.metrics)
+        if self.source == "summaries":
+            return Shape.of_summary(moments)
+        lowest, highest, _ = self.extremes
+        known = self.design.has_one_outcome
+        return Shape.of_rows(
+            moments,
+            np.where(known, lowest[:metrics], -np.inf),
+            np.where(known, highest[:metrics], np.inf),
+        )
 
     @cached_property
     def log_sample_ratio(self) -> float:
@@ -69,9 +113,15 @@ class State:
 
     def scores(self, sums: Sums) -> CellScores:
         """Of the total or of this period. A summary's figures are scores already."""
-        if self.source != "rows":
+        if self.source != "rows" or not self.design.groups:
             return CellScores.of(sums.moments)
-        return scores_of(self.design, sums, fitted_on=self.total)
+        plain, adjusted = sums.moments.stack.copy(), sums.moments.stack.copy()
+        usable, mass = sums.moments.count.copy(), np.ones(sums.moments.count.shape)
+        for group, *joints in zip(self.design.groups, sums.joints, self.total.joints, strict=True):
+            found, at = group.cell_scores(*joints), np.s_[..., group.positions]
+            plain[at], adjusted[at] = found.plain.stack, found.adjusted.stack
+            usable[at], mass[at] = found.usable, found.mass
+        return CellScores(Moments(plain), Moments(adjusted), usable, mass)
 
     @cached_property
     def estimates(self) -> Estimates:
@@ -79,17 +129,25 @@ class State:
         return self.earlier.estimates.merged(present)
 
     @cached_property
+    def missing(self) -> Estimates:
+        """How the cells differ in the share of their units that lack each metric."""
+        units = np.broadcast_to(self.period.units[:, None], self.period.moments.count.shape)
+        share = share_of(units - self.period.moments.count, units)
+        present = Moments.of(units, 0, share, np.sqrt(units * share * (1 - share)), 0)
+        return self.earlier.missing.merged(_estimates(present, self.design))
+
+    @cached_property
     def balance(self) -> tuple[Estimates, ...]:
-        """For each group of metrics, how the cells differ in each metric's covariate scores."""
+        """For each group, how the cells differ in each metric's `covariate_moments`."""
         present = _balance(self.period, self.design)
         return tuple(map(Estimates.merged, self.earlier.balance, present))
 
-    def rounding(self, estimates: Estimates) -> Floats:
+    @cached_property
+    def rounding(self) -> Floats:
         """The standard error that rounding alone could give an estimate."""
-        size = np.abs(self.total.moments.mean_or_zero())[self.design.cells.members].max(axis=1)
-        for group in self.design.groups:
-            if group.outcomes > 1:  # so that it is not on the scale of its own column
-                size[:, group.positions] = np.abs(estimates.baseline[:, group.positions])
+        design, estimates = self.design, self.estimates
+        size = np.abs(self.total.moments.mean_or_zero())[design.cells.members].max(axis=1)
+        size = np.where(design.has_one_outcome, size, np.abs(estimates.baseline))
         # Rows are rounded one by one, which averages out. A summary's mean is rounded once, after
         # a sum that is allowed 16 times the error of one value.
         averaging = (
@@ -125,29 +183,25 @@ class State:
         return self.units_left(planned_units) * each
 
 
-def scores_of(design: Design, sums: Sums, fitted_on: Sums) -> CellScores:
-    """Of all the metrics, with the covariates' slopes taken from `fitted_on`."""
-    if not design.groups:
-        return CellScores.of(sums.moments)
-    plain, adjusted = sums.moments.stack.copy(), sums.moments.stack.copy()
-    usable = sums.moments.count.copy()
-    for group, joint, fitted in zip(design.groups, sums.joints, fitted_on.joints, strict=True):
-        found, at = group.cell_scores(joint, fitted), np.s_[..., group.positions]
-        plain[at], adjusted[at], usable[at] = found.plain.stack, found.adjusted.stack, found.usable
-    return CellScores(Moments(plain), Moments(adjusted), usable)
-
-
-def _no_sums(design: Design) -> Sums:
-    cells = len(design.cells)
-    joints = tuple(group.empty_joint(cells) for group in design.groups)
+def _no_sums(design: Design, levels: Sequence[Levels]) -> Sums:
+    cells, groups = len(design.cells), design.groups
+    pairs = zip(groups, levels or [()] * len(groups), strict=True)
+    joints = tuple(group.empty_joint(cells, own) for group, own in pairs)
     return Sums(np.zeros(cells), Moments.empty((cells, len(design.metrics))), joints)
 
 
 def _estimates(moments: Moments, design: Design) -> Estimates:
-    found = Estimates.of(CellScores.of(moments.flattened()), design.cells)
-    return Estimates(*(field.reshape(len(field), *moments.count.shape[1:]) for field in found))
+    return Estimates.of(CellScores.of(moments), design.cells)
 
 
 def _balance(sums: Sums, design: Design) -> tuple[Estimates, ...]:
     pairs = zip(design.groups, sums.joints, strict=True)
-    return tuple(_estimates(group.covariate_scores(joint), design) for group, joint in pairs)
+    return tuple(_estimates(group.covariate_moments(joint), design) for group, joint in pairs)
+
+
+def _with_levels(balance: Estimates, before: Joint, after: Joint) -> Estimates:
+    """A level that is new was 0 for every unit of the periods before."""
+    if before.levels == after.levels:
+        return balance
+    places = places_among(before.width - before.outcomes, before.levels, after.levels)
+    return balance.among_zeros(places, after.width - after.outcomes)

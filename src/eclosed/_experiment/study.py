@@ -17,15 +17,25 @@ from .guards import Alarms, Arrival, inspect
 from .methods.evidence import Evidence
 from .methods.plan import Plan
 from .methods.step import Step
+from .sources.covariates import refuse_many_levels
 from .sources.rows import HASH_SLICES, Batch, RowReader
 from .sources.summaries import read_summary
 from .state import State
+
+
+class FirstPlan(NamedTuple):
+    """The plan that was in force when the first units came. The intervals are tied to it, since
+    each new plan would spend their level again."""
+
+    units: int
+    is_running: bool  # whether the last update was part of it, perhaps as its last
 
 
 class Study(NamedTuple):
     state: State
     evidence: Evidence
     family: Family
+    first_plan: FirstPlan | None = None
 
     @classmethod
     def begin(
@@ -35,7 +45,7 @@ class Study(NamedTuple):
         study = cls(State.initial(design, shares), Evidence.initial(design), family)
         if (plan := study.next_plan(planned_units)) is None:
             return study
-        return study._replace(evidence=study.evidence.under(plan, study.state))
+        return study._replace(evidence=study.evidence.under(plan, study.state, family))
 
     @property
     def design(self) -> Design:
@@ -63,35 +73,39 @@ class Study(NamedTuple):
             batch = source.reduce(lambda part: part.batch, Batch.merged)
             _refuse_paused_cells(before, batch.sums.units, "rows")
             after, arrival = before.with_rows(batch), Arrival(batch, reader)
-            step = Step(before, after, plan, _warned(inspect(after, arrival)), arrival, source)
-            return self._after(step, look)
+            refuse_many_levels(after.total)
+            alarms = _warned(inspect(after, arrival))
+            return self._after(Step(before, after, plan, alarms, look, arrival, source))
 
     def with_summary(self, table: Any, arm: str, planned_units: int | None, look: Any) -> "Study":
         before, plan = self.state, self.next_plan(planned_units)
         after = before.with_summary(*read_summary(table, self.design, arm, before.total.moments))
         _refuse_paused_cells(before, after.total.units, "table")
-        return self._after(Step(before, after, plan, _warned(inspect(after))), look)
+        return self._after(Step(before, after, plan, _warned(inspect(after)), look))
 
     def next_plan(self, planned_units: int | None) -> Plan | None:
         """For the next update, which may bring a new planned size."""
         earlier = self.evidence.planned_units
         if (units := planned_units or earlier) is None:
             return None
-        targets = self.family.log_targets(self.evidence.log_evalues)
+        targets = self.evidence.log_targets(self.family)
         return Plan.of(units, earlier, self.state.units, targets)
 
-    def _after(self, step: Step, look: Any) -> "Study":
-        evidence, alarms = self.evidence, step.alarms
+    def _after(self, step: Step) -> "Study":
+        evidence, first_plan = self.evidence, self.first_plan
         if step.plan is not None:
-            evidence = evidence.under(step.plan, self.state)
-        evidence = evidence.after(step, self.family.monitor.alpha)
-        shown = None if alarms.holds_all else alarms.limited(evidence.log_evalues)
-        return Study(step.after, evidence, self.family.after(shown, look))
+            evidence = evidence.under(step.plan, self.state, self.family)
+            if (used := self.state.units) == 0:
+                first_plan = FirstPlan(step.plan.units, True)
+            elif first_plan is not None:
+                first_plan = FirstPlan(first_plan.units, used < first_plan.units)
+        return Study(step.after, *evidence.after(step, self.family), first_plan)
 
 
 def _warned(alarms: Alarms) -> Alarms:
     for alarm in alarms.raised:
-        warn_about_input(alarm.message)
+        if alarm.warns:
+            warn_about_input(alarm.message)
     return alarms
 
 

@@ -67,6 +67,12 @@ class Family:
             monitor.update(self._in_graph_order(log_evalues), log=True, look=look)
         return Family(monitor, self.positions)
 
+    def would_reject(self, log_evalues: Floats) -> Bools:
+        """What the same test would reject, if this were its only look."""
+        monitor = Monitor.__new__(Monitor)
+        monitor.__setstate__(self.monitor.__getstate__() | {"_state": None})
+        return Family(monitor, self.positions).after(log_evalues).rejected
+
     def log_targets(self, log_evalues: Floats) -> Floats:
         """What each e-process must reach, given where they all stand."""
         monitor, logs = self.monitor, self._in_graph_order(log_evalues)

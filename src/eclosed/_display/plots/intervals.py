@@ -20,7 +20,8 @@ class Interval(NamedTuple):
     centre: float
     high: float
     margin: float  # the worst that a guardrail allows, and otherwise NaN
-    rejected: bool
+    is_found: bool
+    harm: str  # such as "beyond margin", or empty
     text: str
 
 
@@ -45,15 +46,25 @@ def draw(rows: Sequence[Interval], as_lifts: bool, alpha: float, ax: Axes) -> No
 
     beside = ax.get_yaxis_transform()
     for y, row in enumerate(rows):
-        colour, dashes = BLUE if row.rejected else GREY, "-" if np.isfinite(row.low) else ":"
+        colour = VERMILION if row.harm else BLUE if row.is_found else GREY
+        dashes = "-" if np.isfinite([row.low, row.high]).all() else ":"
         if np.isfinite(row.margin):  # shade what is worse than the margin
             worse = [row.margin, right if row.margin > 0 else left]
             ax.fill_between(worse, y - 0.35, y + 0.35, color=VERMILION, alpha=0.12, linewidth=0)
             ax.plot([row.margin] * 2, [y - 0.35, y + 0.35], color=VERMILION, linewidth=1.5)
         ax.plot(np.clip([row.low, row.high], left, right), [y, y], color=colour, linestyle=dashes)
-        face = colour if row.rejected else "white"
-        ax.plot(row.centre, y, "o", color=colour, markerfacecolor=face, markersize=5)
-        ax.text(1.02, y, row.text, transform=beside, va="center", size="small", color=INK)
+        face, marker = colour if row.is_found or row.harm else "white", "X" if row.harm else "o"
+        ax.plot(
+            row.centre,
+            y,
+            marker,
+            color=colour,
+            markerfacecolor=face,
+            markersize=5 + 3 * bool(row.harm),
+        )
+        style = {"color": VERMILION, "weight": "bold"} if row.harm else {"color": INK}
+        text = f"{row.text}; HARM: {row.harm}" if row.harm else row.text
+        ax.text(1.02, y, text, style, transform=beside, va="center", size="small")
     ax.axvline(0, color=INK, linewidth=0.8, zorder=0)
     ax.set_yticks(range(len(rows)), [short_name(row.name, 30) for row in rows], **LITERAL)
     ax.set(xlim=(left, right), ylim=(len(rows) - 0.4, -0.6))
@@ -66,6 +77,6 @@ def draw(rows: Sequence[Interval], as_lifts: bool, alpha: float, ax: Axes) -> No
     )
     shaded = any(np.isfinite(row.margin) for row in rows)
     ax.set_xlabel(label + "; shaded is worse than the margin" * shaded)
-    title = f"{100 * (1 - alpha):g}% intervals for all looks; filled points are rejected"
+    title = f"{100 * (1 - alpha):g}% intervals for all looks, then trimmed to the findings (filled)"
     ax.set_title(title, loc="left", fontsize="medium")
     ax.spines[["top", "right"]].set_visible(False)

@@ -1,5 +1,6 @@
 """The arrays of an experiment's file, key by key. The keys are fixed, whatever the code's names."""
 
+import copy
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,37 +14,25 @@ from ..methods.exact import ExactEvidence
 from ..methods.normal import NormalEvidence, Walk
 from ..methods.plan import Wealth
 from ..state import Periods, State
-from ..statistics.estimates import Estimates
-from ..statistics.moments import Moments
+from ..statistics.estimates import Estimates, Noise
+from ..statistics.moments import Extremes, Moments
 from ..statistics.sums import Sums
-
-# The keys of `Estimates`, in the order of its fields.
-_ESTIMATES = (
-    "weight",
-    "difference",
-    "pooled_error",
-    "welch_error",
-    "freedom",
-    "least_count",
-    "skew",
-    "lumpiness",
-    "baseline",
-    "baseline_error",
-    "overlap",
-)
 
 
 def state_keys(state: State) -> dict[str, Any]:
     design, earlier = state.design, state.earlier
+    lowest, highest, nonzero = state.extremes
     return {
         "shares": state.shares,
         **_sums_keys(state.total, design, ""),
-        "nonzero": state.nonzero,
         **_sums_keys(state.period, design, "period_"),
-        "earlier_estimates": dict(zip(_ESTIMATES, earlier.estimates, strict=True)),
+        "extremes": {"lowest": lowest, "highest": highest, "nonzero": nonzero},
+        "clipped": state.clipped,
+        "earlier_estimates": _estimates_keys(earlier.estimates),
+        "earlier_missing": _estimates_keys(earlier.missing),
         "earlier_balance": {
-            name: dict(zip(_ESTIMATES, np.array(earlier.balance[at])[:, :, member], strict=True))
-            for name, at, member in _members(design)
+            name: _estimates_keys(earlier.balance[at], np.s_[..., member, :])
+            for name, at, member in members(design)
             if design.groups[at].covariates
         },
         "earlier_log_ratio": np.array(earlier.log_sample_ratio),
@@ -51,26 +40,68 @@ def state_keys(state: State) -> dict[str, Any]:
     }
 
 
-def read_state(arrays: dict[str, Any], design: Design, source: str | None) -> State:
-    blank = State.initial(design, arrays["shares"]).earlier.balance
-    for name, at, member in _members(design):
+def read_state(arrays: dict[str, Any], blank: State, source: str | None) -> State:
+    """`blank` is a new state of the same design and levels, whose arrays may be overwritten."""
+    design, extremes = blank.design, arrays["extremes"]
+    for name, at, member in members(design):
         if design.groups[at].covariates:
-            for field, key in zip(blank[at], _ESTIMATES, strict=True):
-                field[:, member] = arrays["earlier_balance"][name][key]
-    estimates = Estimates(*(arrays["earlier_estimates"][key] for key in _ESTIMATES))
+            views = _estimates_keys(blank.earlier.balance[at], np.s_[..., member, :])
+            for key, view in views.items():
+                view[...] = arrays["earlier_balance"][name][key]
     return State(
         design=design,
         source=source,
         shares=arrays["shares"],
-        total=_read_sums(arrays, design, ""),
-        period=_read_sums(arrays, design, "period_"),
-        earlier=Periods(estimates, blank, float(arrays["earlier_log_ratio"])),
-        nonzero=arrays["nonzero"],
+        total=_read_sums(arrays, blank, ""),
+        period=_read_sums(arrays, blank, "period_"),
+        earlier=Periods(
+            _read_estimates(arrays["earlier_estimates"]),
+            _read_estimates(arrays["earlier_missing"]),
+            blank.earlier.balance,
+            float(arrays["earlier_log_ratio"]),
+        ),
+        extremes=Extremes(extremes["lowest"], extremes["highest"], extremes["nonzero"]),
+        clipped=arrays["clipped"],
         seen=SeenUnits(arrays["seen"]["smallest"], arrays["seen"]["recent"]),
     )
 
 
-def _members(design: Design) -> Iterator[tuple[str, int, int]]:
+def _estimates_keys(estimates: Estimates, part: Any = ...) -> dict[str, Any]:
+    arrays = {
+        "weight": estimates.weight,
+        "difference": estimates.difference,
+        "freedom": estimates.freedom,
+        "least_count": estimates.least_count,
+        "lumpiness": estimates.lumpiness,
+        "baseline": estimates.baseline,
+        "baseline_error": estimates.baseline_error,
+        "adjusted_baseline": estimates.adjusted_baseline,
+        "masses": estimates.masses,
+        "own_errors": estimates.own.errors,
+        "own_slopes": estimates.own.slopes,
+        "pooled_errors": estimates.pooled.errors,
+        "pooled_slopes": estimates.pooled.slopes,
+    }
+    return {key: array[part] for key, array in arrays.items()}
+
+
+def _read_estimates(arrays: dict[str, Any]) -> Estimates:
+    return Estimates(
+        weight=arrays["weight"],
+        difference=arrays["difference"],
+        freedom=arrays["freedom"],
+        least_count=arrays["least_count"],
+        lumpiness=arrays["lumpiness"],
+        baseline=arrays["baseline"],
+        baseline_error=arrays["baseline_error"],
+        adjusted_baseline=arrays["adjusted_baseline"],
+        masses=arrays["masses"],
+        own=Noise(arrays["own_errors"], arrays["own_slopes"]),
+        pooled=Noise(arrays["pooled_errors"], arrays["pooled_slopes"]),
+    )
+
+
+def members(design: Design) -> Iterator[tuple[str, int, int]]:
     """Each grouped metric's name, the position of its group, and its own position there."""
     for at, group in enumerate(design.groups):
         for member, metric in enumerate(group.metrics):
@@ -78,23 +109,28 @@ def _members(design: Design) -> Iterator[tuple[str, int, int]]:
 
 
 def _sums_keys(sums: Sums, design: Design, prefix: str) -> dict[str, Any]:
-    joints = {name: sums.joints[at].of_metric(member) for name, at, member in _members(design)}
+    joints = {name: sums.joints[at].of_metric(member) for name, at, member in members(design)}
     return {
         f"{prefix}units": sums.units,
         f"{prefix}moments": {"stack": sums.moments.stack},
         f"{prefix}joints": {
-            name: {"moments": {"stack": joint.moments.stack}, "correlations": joint.correlations}
+            name: {
+                "moments": {"stack": joint.moments.stack},
+                "correlations": joint.correlations,
+                "coskews": joint.coskews,
+            }
             for name, joint in joints.items()
         },
     }
 
 
-def _read_sums(arrays: dict[str, Any], design: Design, prefix: str) -> Sums:
-    joints = tuple(group.empty_joint(len(design.cells)) for group in design.groups)
-    for name, at, member in _members(design):
+def _read_sums(arrays: dict[str, Any], blank: State, prefix: str) -> Sums:
+    joints = copy.deepcopy(blank.total.joints)
+    for name, at, member in members(blank.design):
         joint, saved = joints[at].of_metric(member), arrays[f"{prefix}joints"][name]
         joint.moments.stack[...] = saved["moments"]["stack"]
         joint.correlations[...] = saved["correlations"]
+        joint.coskews[...] = saved["coskews"]
     return Sums(arrays[f"{prefix}units"], Moments(arrays[f"{prefix}moments"]["stack"]), joints)
 
 
@@ -102,6 +138,9 @@ def evidence_keys(evidence: Evidence) -> dict[str, Any]:
     exact, normal = evidence.exact, evidence.normal
     return {
         "log_evalues": evidence.log_evalues,
+        "log_of_means": evidence.log_of_means,
+        "held": evidence.held,
+        "directions": evidence.directions,
         "exact": {
             "log_wealth": exact.log_by_stake,
             "started": exact.started,
@@ -110,24 +149,21 @@ def evidence_keys(evidence: Evidence) -> dict[str, Any]:
         "normal": {
             "walk": {"z": normal.walk.z, "weight": normal.walk.weight, "error": normal.walk.error},
             "purse": _wealth_keys(normal.wealth),
-            "lone_purse": _wealth_keys(normal.lone_wealth),
-            "directions": normal.directions,
         },
     }
 
 
-def read_evidence(arrays: dict[str, Any], planned_units: int | None, within_plan: bool) -> Evidence:
-    exact, normal = arrays["exact"], arrays["normal"]
+def read_evidence(arrays: dict[str, Any], planned_units: int | None) -> Evidence:
+    exact, normal, walk = arrays["exact"], arrays["normal"], arrays["normal"]["walk"]
     return Evidence(
-        planned_units,
-        within_plan,
-        arrays["log_evalues"],
-        ExactEvidence(exact["log_wealth"], exact["started"], _read_wealth(exact["purse"])),
-        NormalEvidence(
-            Walk(normal["walk"]["z"], normal["walk"]["weight"], normal["walk"]["error"]),
-            _read_wealth(normal["purse"]),
-            _read_wealth(normal["lone_purse"]),
-            normal["directions"],
+        planned_units=planned_units,
+        log_evalues=arrays["log_evalues"],
+        log_of_means=arrays["log_of_means"],
+        held=arrays["held"],
+        directions=arrays["directions"],
+        exact=ExactEvidence(exact["log_wealth"], exact["started"], _read_wealth(exact["purse"])),
+        normal=NormalEvidence(
+            Walk(walk["z"], walk["weight"], walk["error"]), _read_wealth(normal["purse"])
         ),
     )
 

@@ -1,62 +1,61 @@
-"""Brings an experiment's file from format 1 up to date."""
+"""Brings an experiment's file from format 1 to format 2."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..._util.sealed import array_from_text, array_to_text
-from ..guards import inspect
-from ..methods.normal import mixture_of
-from ..study import Study
-from .arrays import to_text
+from ..._util.sealed import array_to_text
+from ..design import Design
+from ..methods.evidence import Evidence
+from ..statistics.moments import Moments
+from .arrays import evidence_keys, from_text, to_text
 
 _MOMENTS = ("count", "origin", "offset", "root_squares")
-_ESTIMATES = ("weight", "difference", "pooled_error", "welch_error", "freedom", "least_count")
 _UNCHANGED = ("shares", "units", "period_units", "earlier_log_ratio", "seen")
 
 
-def as_format_2(
-    document: dict[str, Any], blank_state: dict[str, Any], blank_evidence: dict[str, Any]
-) -> dict[str, Any]:
-    """Format 1 kept no skew, so its rows count as having none."""
-    state, ledger = to_text(blank_state), to_text(blank_evidence)
-    shape = blank_state["moments"]["stack"].shape[1:]
-    old = document["state"]
-    state |= {key: old[key] for key in _UNCHANGED}
-    for key in ("moments", "period_moments"):
-        arrays = [array_from_text(old[key][name], np.float64, shape, name) for name in _MOMENTS]
-        state[key] = {"stack": array_to_text(np.stack([*arrays, np.zeros(shape)]))}
-    state["earlier_estimates"] |= {name: old["earlier_estimates"][name] for name in _ESTIMATES}
-    ledger["log_evalues"] = old["log_evalues"]
-    ledger["exact"] |= {key: old[key] for key in ("log_wealth", "started")}
-    return document | {
-        "planned_units": None,
-        "within_plan": False,
-        "state": state,
-        "ledger": ledger,
+def as_format_2(document: dict[str, Any], design: Design) -> dict[str, Any]:
+    """Format 1 had only plain metrics and no plans. It kept no skew, so its rows have none."""
+    old, shape = document["state"], (len(design.cells), len(design.metrics))
+    blank = dict.fromkeys(_MOMENTS, np.zeros(shape))
+    total, period = (
+        Moments(np.array([*from_text(old[key], blank, key).values(), np.zeros(shape)]))
+        for key in ("moments", "period_moments")
+    )
+    state = {key: old[key] for key in _UNCHANGED} | {
+        "moments": {"stack": array_to_text(total.stack)},
+        "period_moments": {"stack": array_to_text(period.stack)},
+        "nonzero": array_to_text(_fewest_nonzero(total)),
+        "earlier_estimates": old["earlier_estimates"] | _baselines(old, total, period, design),
+        **{key: {} for key in ("joints", "period_joints", "earlier_balance")},
     }
+    ledger = to_text(evidence_keys(Evidence.initial(design)))
+    ledger["log_evalues"], ledger["normal"]["directions"] = (
+        old["log_evalues"],
+        ledger["directions"],
+    )
+    ledger["exact"] |= {key: old[key] for key in ("log_wealth", "started")}
+    added = {"planned_units": None, "within_plan": False, "state": state, "ledger": ledger}
+    return document | added
 
 
-def completed(study: Study) -> Study:
-    """With what format 1 did not keep, as nearly as it follows from what it did."""
-    design, state = study.design, study.state
-    pooled, earlier = state.total.moments.pooled(), state.earlier.estimates
-    # The control's mean before this period, from its means with and without it.
+def _fewest_nonzero(moments: Moments) -> Any:
+    """The fewest values that are not 0 which could give each metric its mean and spread."""
+    with np.errstate(all="ignore"):
+        pooled = moments.pooled()
+        share = 1 / (1 + (pooled.root_squares / pooled.mean()) ** 2 / pooled.count)
+        return np.nan_to_num(pooled.count * share)
+
+
+def _baselines(old: dict[str, Any], total: Moments, period: Moments, design: Design) -> Any:
+    """The control's mean before this period, from its means with and without that period."""
+    blank = dict.fromkeys(["weight", "welch_error"], np.zeros(design.shape))
+    weight, welch_error = from_text(old["earlier_estimates"], blank, "earlier_estimates").values()
     _, controls, *_ = design.cells.members.T
-    whole, period = (sums.moments.at(controls) for sums in (state.total, state.period))
-    count = np.maximum(whole.count - period.count, 1)
-    baseline = whole.mean_or_zero() + whole.mean_above(period) * (period.count / count)
-    error = earlier.welch_error * np.sqrt(np.minimum(earlier.weight / count, 1))
-    earlier = earlier._replace(
-        baseline=baseline * (earlier.weight > 0), baseline_error=error, overlap=error
-    )
-    with np.errstate(all="ignore"):  # the fewest values that could give this mean and spread
-        nonzero = pooled.count / (1 + (pooled.root_squares / pooled.mean()) ** 2 / pooled.count)
-    state = replace(
-        state, earlier=state.earlier._replace(estimates=earlier), nonzero=np.nan_to_num(nonzero)
-    )
-    normal = study.evidence.normal.with_directions(
-        mixture_of(state), design, ~inspect(state).held, False, study.family.monitor.alpha
-    )
-    return Study(state, study.evidence._replace(normal=normal), study.family)
+    total, period = total.at(controls), period.at(controls)
+    with np.errstate(all="ignore"):
+        count = np.maximum(total.count - period.count, 1)
+        baseline = total.mean_or_zero() + total.mean_above(period) * (period.count / count)
+        error = welch_error * np.sqrt(np.minimum(weight / count, 1))
+        found = {"baseline": baseline * (weight > 0), "baseline_error": error, "overlap": error}
+    return to_text(found | {"lumpiness": np.zeros(design.shape)})

@@ -6,20 +6,22 @@ from typing import Any
 import numpy as np
 
 from ..._monitor import Family, Monitor, monitor_document, restore_monitor
-from ..._util.files import check_document
+from ..._util.files import check_document, check_format
 from ..._util.options import as_choice, as_flag
 from ..cells import Cells
 from ..design import Design
 from ..methods.evidence import Evidence
 from ..methods.plan import as_planned_units
 from ..metrics.definition import Metric
+from ..sources.covariates import MAX_LEVELS
 from ..state import State
-from ..study import Study
-from . import format_1
+from ..statistics.joint import Levels
+from ..study import FirstPlan, Study
+from . import format_1, format_2
 from .arrays import evidence_keys, from_text, read_evidence, read_state, state_keys, to_text
 
 TYPE = "eclosed.Experiment"
-FORMAT = 2
+FORMAT = 3
 _KEYS = (
     "format",
     "type",
@@ -31,7 +33,8 @@ _KEYS = (
     "state",
     "monitor",
 )
-_NEW_KEYS = ("planned_units", "within_plan", "ledger")  # format 2 adds these
+_MISFIT = "the file is damaged: its parts do not fit each other"
+_ADDED_KEYS = {2: ("planned_units", "within_plan", "ledger"), 3: ("first_planned_units", "levels")}
 
 
 def encode(study: Study) -> dict[str, Any]:
@@ -50,7 +53,9 @@ def encode(study: Study) -> dict[str, Any]:
         "effect": design.effects.as_given,
         "source": study.state.source,
         "planned_units": study.evidence.planned_units,
-        "within_plan": study.evidence.within_plan,
+        "first_planned_units": study.first_plan and study.first_plan.units,
+        "within_plan": study.first_plan is not None and study.first_plan.is_running,
+        "levels": [joint.levels for joint in study.state.total.joints],
         "state": to_text(state_keys(study.state)),
         "ledger": to_text(evidence_keys(study.evidence)),
         "monitor": monitor_document(study.family.monitor),
@@ -74,29 +79,54 @@ def _described(metric: Metric) -> Any:
 
 
 def decode(document: dict[str, Any]) -> Study:
-    is_old = isinstance(document, dict) and document.get("format") == 1
-    check_document(document, _KEYS if is_old else _KEYS + _NEW_KEYS, FORMAT)
+    version = FORMAT
+    if isinstance(document, dict):
+        check_format(document, FORMAT)
+        version = document.get("format", FORMAT)
+    added = (key for since, keys in _ADDED_KEYS.items() if version >= since for key in keys)
+    check_document(document, (*_KEYS, *added), FORMAT)
     monitor = restore_monitor(document["monitor"], Monitor)
     try:
-        design = _design(document, monitor)
-        blank_state = state_keys(State.initial(design, design.cells.initial_shares(None)))
-        blank_evidence = evidence_keys(Evidence.initial(design))
-        if is_old:
-            document = format_1.as_format_2(document, blank_state, blank_evidence)
-        if (source := document["source"]) is not None:
-            as_choice(source, "source", ("rows", "summaries"))
-        state = read_state(from_text(document["state"], blank_state, "state"), design, source)
-        evidence = read_evidence(
-            from_text(document["ledger"], blank_evidence, "ledger"),
-            as_planned_units(document["planned_units"]),
-            as_flag(document["within_plan"], "within_plan"),
+        design = _design(
+            document if version == FORMAT else format_2.with_old_effects(document), monitor
         )
+        if set(design.names) != set(monitor.graph.names):
+            raise ValueError(_MISFIT)
+        family = Family.of(monitor, design.names, design.shape)
+        if version == FORMAT:
+            return _study(document, design, family)
+        if version == 1:
+            document = format_1.as_format_2(document, design)
+        study = _study(format_2.as_format_3(document, design), design, family)
+        return format_2.completed(study, document, may_add_directions=version == 1)
     except KeyError as error:
         raise ValueError(f"the file is damaged: it has no {error}") from None
-    if set(design.names) != set(monitor.graph.names) or not _is_possible(state):
-        raise ValueError("the file is damaged: its parts do not fit each other")
-    study = Study(state, evidence, Family.of(monitor, design.names, design.shape))
-    return format_1.completed(study) if is_old else study
+
+
+def _study(document: dict[str, Any], design: Design, family: Family) -> Study:
+    if (source := document["source"]) is not None:
+        as_choice(source, "source", ("rows", "summaries"))
+    blank = State.initial(design, design.cells.initial_shares(None), _levels(document, design))
+    state = read_state(from_text(document["state"], state_keys(blank), "state"), blank, source)
+    if not _is_possible(state):
+        raise ValueError(_MISFIT)
+    arrays = from_text(document["ledger"], evidence_keys(Evidence.initial(design)), "ledger")
+    evidence = read_evidence(arrays, as_planned_units(document["planned_units"]))
+    within_plan = as_flag(document["within_plan"], "within_plan")
+    first = as_planned_units(document["first_planned_units"])
+    return Study(state, evidence, family, None if first is None else FirstPlan(first, within_plan))
+
+
+def _levels(document: dict[str, Any], design: Design) -> list[Levels]:
+    """Of each group of metrics."""
+    found = []
+    for group, listed in zip(design.groups, document["levels"], strict=True):
+        levels = tuple((str(name), str(label)) for name, label in listed)
+        most = MAX_LEVELS * len(group.covariates)
+        if len(levels) > most or list(levels) != sorted(set(levels)):
+            raise ValueError(_MISFIT)
+        found.append(levels)
+    return found
 
 
 def _design(document: dict[str, Any], monitor: Monitor) -> Design:
@@ -119,13 +149,16 @@ def _is_possible(state: State) -> bool:
     joints = [joint for sums in both for joint in sums.joints]
     moments = [sums.moments for sums in both] + [joint.moments for joint in joints]
     counts = [*(sums.units for sums in both), *(each.count for each in moments)]
-    figures = [*(each.stack for each in moments), *state.earlier.estimates]
+    earlier = [state.earlier.estimates, state.earlier.missing, *state.earlier.balance]
+    counts += [state.clipped, state.extremes.nonzero, *(each.weight for each in earlier)]
+    figures = [*(each.stack for each in moments), *(field for each in earlier for field in each)]
     shares = state.shares[state.shares != 0]
     return bool(
         all(np.all((array >= 0) & (array < 1e30)) for array in counts)
         and all(np.all(np.abs(array) < 1e280) for array in figures)
         and all(np.all(np.abs(joint.correlations) < 2) for joint in joints)
-        and np.all(state.earlier.estimates.weight >= 0)
+        and all(np.all(np.abs(joint.coskews) < 2) for joint in joints)
+        and all(np.all(sums.moments.count <= sums.units[:, None]) for sums in both)
         and np.all((shares > 1e-13) & (shares <= 1))
         and np.isclose(shares.sum(), 1)
         and (state.design.method == "normal" or not state.design.cells.factors)

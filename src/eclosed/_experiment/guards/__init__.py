@@ -15,6 +15,7 @@ _GUARDS = (
     units.one_id_for_many_units,
     outliers.dominant_values,
     margins.margins_past_any_rate,
+    margins.tails_in_one_arm,
     shares.sample_ratio_mismatch,
     covariates.imbalanced_covariates,
 )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._util.types import Bools, Floats
+from ..._util.types import Bools
 from ..sources.rows import Batch, RowReader
 from ..state import State
 
@@ -26,11 +26,13 @@ class Inspection(NamedTuple):
 
 
 class Alarm(NamedTuple):
-    """A warning at each update for which it lasts. If it holds anything, the table shows it too."""
+    """It is raised at each update for which it lasts, and the printed table repeats it."""
 
     message: str
     holds: tuple[int, ...] = ()  # the positions of the metrics for which nothing new is rejected
     holds_all: bool = False  # whether the look decides nothing at all
+    withdraws: bool = False  # whether a guardrail that it holds loses an earlier "within margin"
+    warns: bool = True  # or else it is too weak a sign for more than the table
 
 
 class Alarms(NamedTuple):
@@ -48,8 +50,6 @@ class Alarms(NamedTuple):
             held[slice(None) if alarm.holds_all else list(alarm.holds)] = True
         return cls(raised, held, bool(held.any()), any(alarm.holds_all for alarm in raised))
 
-    def limited(self, log_evalues: Floats) -> Floats:
-        """With no evidence for a metric that is held, so that no other's can carry it through."""
-        if not self.holds_any:
-            return log_evalues
-        return np.where(self.held, np.minimum(log_evalues, 0), log_evalues)
+    def withdrawn(self) -> Bools:
+        """By metric."""
+        return Alarms.of([alarm for alarm in self.raised if alarm.withdraws], len(self.held)).held

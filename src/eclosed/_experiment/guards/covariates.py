@@ -1,5 +1,6 @@
 """A guard on covariates. Adjusting for one that the arm changes would make a false effect."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -19,20 +20,27 @@ def imbalanced_covariates(inspection: Inspection) -> Iterator[Alarm]:
     for at, group in enumerate(state.design.groups):
         if not group.covariates or state.source != "rows":
             continue
-        sizes = np.abs(state.total.joints[at].moments.origin[..., group.outcomes :]).max(axis=0)
-        balance = state.balance[at]
-        error = np.maximum(balance.pooled_error, _LEAST_ERROR * sizes)
-        logs = Mixture.of(balance._replace(pooled_error=error)).log_two_sided()
+        joint = state.total.joints[at]
+        sizes = np.abs(joint.moments.origin[..., group.outcomes :]).max(axis=0)
+        logs = Mixture.of_no_difference(state.balance[at], _LEAST_ERROR * sizes).log_two_sided()
+        # The levels share one covariate's chance of a false alarm.
+        logs[..., 2 * len(group.covariates) :] -= math.log(len(joint.levels) or 1)
+        described = [
+            *(f"the covariate {show(name)}" for name in group.covariates),
+            *(f"whether the covariate {show(name)} is missing" for name in group.covariates),
+            *(
+                f"whether the covariate {show(name)} is {show(level)}"
+                for name, level in joint.levels
+            ),
+        ]
         for member in np.flatnonzero(logs.max(axis=(0, 2)) >= LOG_ALARM):
             own = logs[:, member]
             comparison, column = np.unravel_index(own.argmax(), own.shape)
-            is_mark, column = divmod(column, len(group.covariates))
-            what = f"the covariate {show(group.covariates[column])}"
             yield Alarm(
-                f"Covariate imbalance: {f'whether {what} is missing' if is_mark else what} differs "
-                f"between the arms for {show(state.design.cells.comparisons[comparison])}, with an "
-                f"e-value of {number_text(float(own.max()), log=True)}. Nothing new is rejected "
-                f"for {show(group.metrics[member].name)} while this lasts; a covariate must be "
-                "fixed before assignment",
+                f"Covariate imbalance: {described[column]} differs between the arms for "
+                f"{show(state.design.cells.comparisons[comparison])}, with an e-value of "
+                f"{number_text(float(own.max()), log=True)}. Nothing new is rejected for "
+                f"{show(group.metrics[member].name)} while this lasts; a covariate must be fixed "
+                "before assignment",
                 holds=(group.positions[member],),
             )

@@ -65,22 +65,24 @@ class Bets(NamedTuple):
     terms: Floats
     stakes: Floats
     units: Floats
-    scores: dict[int, PooledScore]  # of each metric that has several columns, by its position
+    # By the position of each metric that is in a group: the group's score, and its place in that.
+    scores: dict[int, tuple[PooledScore, int]]
     planned: PlannedStakes | None = None
 
     @classmethod
     def on(cls, new: Sums, before: State) -> "Bets":
         design, cells = before.design, before.design.cells
         now, past = _pooled(new.moments, cells), _pooled(before.total.moments, cells)
-        scores = {}
+        scores: dict[int, tuple[PooledScore, int]] = {}
         for group, *joints in zip(design.groups, new.joints, before.total.joints, strict=True):
             pooled = [_pooled(joint, cells) for joint in joints]
             score = group.pooled_score(Joint.merged(*pooled))
             for moments, joint in zip((now, past), pooled, strict=True):
-                combined = joint.combined(score.coefficients, score.origins)
+                combined = joint.with_levels(score.levels).combined(
+                    score.coefficients, score.origins
+                )
                 moments.stack[..., group.positions] = combined.stack
-            for member, at in enumerate(group.positions.tolist()):
-                scores[at] = PooledScore(*(field[:, member] for field in score))
+            scores |= {at: (score, member) for member, at in enumerate(group.positions.tolist())}
 
         active = np.empty(design.shape, bool)
         places, terms = np.empty((active.size, 3), np.int64), np.empty((active.size, 5))
@@ -88,10 +90,10 @@ class Bets(NamedTuple):
         count = bindings.choose_bets(*given, active.ravel(), places, terms)
         places, terms, stakes = places[:count], terms[:count], SCALES[None].repeat(count, axis=0)
         if design.effects.any_stated:
-            levels = now.merged(past).mean()
-            for at, score in scores.items():
-                levels[:, at] = score.level
-            effects = design.effects.at(levels)[active]
+            values = now.merged(past).mean()
+            for at, (score, member) in scores.items():
+                values[:, at] = score.value[:, member]
+            effects = design.effects.at(values)[active]
             best = (effects / np.maximum(Terms(*terms.T).spread, effects))[:, None]
             stakes = np.where(best > 0, best * 2**BEST_STEP * SCALES, SCALES)
         return cls(active, places, terms, stakes, now.count[active], scores)
@@ -136,11 +138,12 @@ class Bets(NamedTuple):
         for bet, (comparison, at) in enumerate(np.argwhere(self.active).tolist()):
             _, *cells = self.places[bet]
             values, one = rows.values[at : at + 1], slice(bet, bet + 1)
-            if score := self.scores.get(at):
-                values, terms = scores, (score.coefficients[comparison], score.origins[comparison])
+            if at in self.scores:
+                values, (of_group, member) = scores, self.scores[at]
+                score = of_group.at(comparison, member)
                 for cell in cells:
                     start, end = bounds[cell * slices], bounds[(cell + 1) * slices]
-                    rows.blocks[at].write_scores(*terms, start, end, scores[0])
+                    rows.blocks[at].write_scores(score, start, end, scores[0])
             place = np.array([[0, *cells]], np.int64)
             own = self.terms[one], stakes[one], logs[one], squares[one]
             bindings.place_bets(values, rows.counts, bounds, place, *own)

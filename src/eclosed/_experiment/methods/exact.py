@@ -54,10 +54,14 @@ class ExactEvidence(NamedTuple):
 
     def log_evalues(self, state: State, planned: bool) -> Floats:
         if planned:
-            logs = self.wealth.log_sides(self._unplanned(state.design))
+            logs = self.log_sides(state.design)
         else:
             logs = self.log_by_stake.reshape(*self.started.shape, -1)
         return np.where(self.started, log_sum(logs), 0.0)
+
+    def log_sides(self, design: Design) -> Floats:
+        """The e-process is the sum of the two."""
+        return self.wealth.log_sides(self._unplanned(design))
 
     def _unplanned(self, design: Design) -> Floats:
         """By side."""

@@ -1,6 +1,6 @@
 """One update, as the methods see it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..._rows import Source
 from ..guards import Alarms, Arrival
@@ -14,5 +14,6 @@ class Step(NamedTuple):
     after: State
     plan: Plan | None
     alarms: Alarms
+    look: Any  # the caller's name for it
     arrival: Arrival | None = None  # these two are None for a summary
     source: Source[Rows] | None = None

@@ -12,7 +12,7 @@ from ..._util.messages import show
 from ..._util.optional import plain_scalar
 from ..._util.options import as_choice, as_real
 from ...processes._planned import SIGNS, Alternative
-from .amounts import Amount, as_amount
+from .amounts import Amount, as_amount, as_effect
 
 Cap: TypeAlias = float | tuple[float | None, float | None]
 
@@ -91,7 +91,7 @@ class Metric:
             covariates=tuple(_as_column(each, f"a covariate {of}") for each in listed),
             cap=None if cap is None else _as_cap(cap, f"cap {of}"),
             margin=as_amount(margin, f"margin {of}"),
-            effect=as_amount(effect, f"effect {of}"),
+            effect=as_effect(effect, f"effect {of}"),
             alternative=alternative,
         )
 

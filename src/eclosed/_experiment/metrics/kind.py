@@ -37,6 +37,10 @@ class Kind(ABC):
     def linearised(self, origins: Floats, offsets: Floats) -> Linearised:
         """Where the outcomes have the means `origins + offsets`."""
 
+    def mass(self, means: Floats) -> Floats:
+        """What one unit counts for, at these means, when the values of periods are averaged."""
+        return np.ones(means.shape[:-1])
+
     def effective_share(self, outcomes: Moments) -> Floats:
         """By cell and metric: the share of its units on which the metric can be said to rest."""
         return np.ones(outcomes.count.shape[:-1])

@@ -24,6 +24,9 @@ class Ratio(Kind):
         gradient[~exists] = 0
         return Linearised(np.where(exists, ratio, 0), np.zeros_like(ratio), gradient)
 
+    def mass(self, means: Floats) -> Floats:
+        return means[..., 1]
+
     def effective_share(self, outcomes: Moments) -> Floats:
         """A ratio rests on the units that hold its denominator, and a small cell may not yet have
         met the large ones that others have."""

@@ -4,9 +4,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..._display.plots import evidence, intervals
-from ..._display.tables import rows_to_show
 from ..study import Study
-from .changes import change_texts, has_no_lift
+from .changes import change_texts, has_no_lift, rows_shown
 from .columns import columns_of
 
 
@@ -25,8 +24,8 @@ def _intervals(study: Study) -> tuple[list[intervals.Interval], bool]:
 
     Metrics have different units, so if any has no lift, all are drawn in standard deviations.
     """
-    design, state, columns = study.design, study.state, columns_of(study)
-    shown = rows_to_show(columns["log_adjusted"], intervals.MAX_ROWS, intervals.MAX_ROWS)
+    design, state, columns = study.design, study.state, columns_of(study, trimmed=True)
+    shown = rows_shown(columns, intervals.MAX_ROWS, intervals.MAX_ROWS)
     baseline = state.estimates.baseline
     if as_lifts := not has_no_lift(columns)[shown].any():
         units, ends = np.abs(baseline), [columns[key] for key in ("lift_low", "lift", "lift_high")]
@@ -43,7 +42,8 @@ def _intervals(study: Study) -> tuple[list[intervals.Interval], bool]:
             centre=ends[1][j],
             high=ends[2][j],
             margin=margins[j],
-            rejected=columns["rejected"][j],
+            is_found=columns["finding"][j] != "open",
+            harm=columns["harm"][j],
             text="{} ({}), {}".format(*change_texts(columns, j), columns["finding"][j]),
         )
         for j in shown

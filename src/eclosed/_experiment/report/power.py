@@ -1,125 +1,138 @@
-"""How much power a plan has: before it starts, and from where it stands.
+"""How much power a plan has: before it starts, and from where it stands."""
 
-A wealth W that aims at G reaches it with a chance of about Phi(Phi^-1(W / G) + drift), where the
-drift is the true difference in standard errors of the units that are still to come.
-"""
-
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from ..._display.text import number_text
 from ..._rows import open_rows
+from ..._util.input_warning import warn_about_input
+from ..._util.messages import show
 from ..._util.types import Bools, Floats
-from ...processes._planned import PLANNED_SHARE, log_side_shares
-from ..design import Design
 from ..methods.evidence import needs_normal
-from ..methods.normal import mixture_of
 from ..sources.rows import Batch, RowReader
-from ..state import scores_of
-from ..statistics.shape import Shape
 from ..study import Study
+from .forecast import Forecast, head_start
 
 USUAL_POWER = 0.8
-# The units that each method needs in simulations, as a multiple of those that the formula gives.
-_NORMAL_COST, _EXACT_COST, _COST_OF_BOTH = 1.02, 1.1, 1.14
-
-
-def _costs(design: Design, is_binary: Bools) -> Floats:
-    """By metric. On one side, the exact method must usually wait for the normal one as well."""
-    exact = np.where((design.signs != 0) & ~is_binary, _COST_OF_BOTH, _EXACT_COST)
-    return np.where(design.is_exact, exact, _NORMAL_COST)
-
-
-def _weight_of_one_unit(study: Study, mean: Floats) -> Floats:
-    """By comparison and metric. A percentage margin changes how much the control's noise counts."""
-    design, shares = study.design, study.state.shares
-    weight = design.cells.weight_per_unit(shares)[:, None]
-    control_part = weight / np.maximum(shares[design.cells.members[:, 1:2]], 1e-300)
-    multiple = 1 - design.signs * design.margins.relative * np.sign(mean)
-    return np.asarray(weight / (1 + (multiple**2 - 1) * control_part))
-
-
-def _head_start(log_wealth: Floats, log_targets: Floats) -> Floats:
-    from scipy.special import ndtri_exp
-
-    with np.errstate(invalid="ignore"):
-        return np.asarray(ndtri_exp(np.fmin(log_wealth - log_targets, 0)))
-
-
-def _first_head_start(study: Study) -> Floats:
-    first = np.log(PLANNED_SHARE) + log_side_shares(study.design.signs).max(axis=-1)
-    return _head_start(first, study.family.log_targets(np.full(study.design.shape, -np.inf)))
-
-
-def _spread_growth(past: Batch, mean: Floats, effect: Floats, signs: Floats) -> Floats:
-    """The factor by which an effect changes a metric's spread, halfway between the two arms.
-
-    A rate, or an amount that is 0 for most units, is taken to move with the share of units that
-    have some. Any other metric is taken to shift. For two sides, it moves the noisier way.
-    """
-    own, (lowest, _, nonzero) = past.sums.moments.at(0), np.array(past.extremes)[:, : len(mean)]
-    by_share = Shape(own).is_rate() | ((lowest == 0) & (nonzero < own.count / 2))
-    toward = np.where(signs == 0, np.where(Shape(own).is_rate() & (own.mean() > 0.5), -1, 1), signs)
-    with np.errstate(all="ignore"):
-        halfway = 1 + np.maximum(toward * effect / mean, -1) / 2
-        return np.where(by_share, np.sqrt(Shape(own).variance_growth(halfway)), 1)
+_MOST_UNITS = 1e30
 
 
 def power_columns(study: Study, rows: Any, count: str | None, power: float) -> dict[str, Floats]:
     """By comparison and metric, from `rows` that show how the metrics vary."""
     from scipy.special import ndtr, ndtri
 
-    design = study.design
-    reader = RowReader(design, None, count, argument="past_rows")
-    with open_rows(rows, reader, 1, False) as source:
-        past = source.reduce(lambda part: part.batch, Batch.merged)
-    scores = scores_of(design, past.sums, past.sums)
-    own, mean = past.sums.moments.at(0), scores.plain.mean()[0]
-    spread = np.where(scores.adjusted.spread() > 0, scores.adjusted.spread(), np.nan)[0]
-    distances = np.where(design.distances(mean) > 0, design.distances(mean), np.nan)
-    weight = _weight_of_one_unit(study, mean) * own.count / max(past.sums.units[0], 1)
-    weight /= _costs(design, Shape(own).is_rate() & design.is_plain)
-    weight[weight == 0] = np.nan
+    design, wanted = study.design, ndtri(power)
+    with open_rows(rows, RowReader(design, None, count, argument="past_rows"), 1, False) as source:
+        batch = source.reduce(lambda part: part.batch, Batch.merged)
+    past = replace(study.state, source="rows", total=batch.sums, extremes=batch.extremes)
+    forecast = Forecast.of(study, past, np.zeros(design.shape[0], np.int64))
+    distances = _possible_distances(forecast)
+    ones, unknown = np.ones(design.shape), np.full(design.shape, np.nan)
+    needed = _least(lambda units: forecast.probit(units, distances), wanted, ones, _MOST_UNITS)
+    for at in _each(forecast.is_lumpy(needed)):
+        needed[at] = _refined(
+            partial(forecast.simulated, at, distance=distances[at]), power, needed[at]
+        )
+    if (planned := study.evidence.planned_units) is None:
+        return {"units_needed": np.ceil(needed), "detectable": unknown, "power": unknown}
+    tiny = 1e-12 * forecast.control.adjusted.spread()
+    detectable = _least(partial(forecast.probit, planned * ones), wanted, tiny, 1e15)
+    chance = ndtr(forecast.probit(planned * ones, distances))
+    for at in _each(forecast.is_lumpy(planned * ones)):
+        simulated = partial(forecast.simulated, at, planned)
+        detectable[at], chance[at] = (
+            _refined(simulated, power, detectable[at]),
+            simulated(distances[at]),
+        )
+    return {"units_needed": np.ceil(needed), "detectable": detectable, "power": chance}
 
-    def error_of_one_unit(distance: Floats) -> Floats:
-        growth = _spread_growth(past, mean, distance - design.margins.at(mean), design.signs)
-        return np.asarray(spread * growth / np.sqrt(weight))
 
-    start, planned = _first_head_start(study), study.evidence.planned_units or np.nan
-    drift = np.maximum(ndtri(power) - start, 0)
-    detectable = np.zeros(design.shape)
-    for _ in range(20):
-        detectable = drift * error_of_one_unit(detectable) / np.sqrt(planned)
-    signal = distances / error_of_one_unit(distances)
-    with np.errstate(over="ignore", divide="ignore"):
-        needed = np.ceil((drift / signal) ** 2)
-    return {
-        "units_needed": needed,
-        "detectable": detectable,
-        "power": ndtr(start + signal * np.sqrt(planned)),
-    }
+def _each(chosen: Bools) -> list[tuple[int, int]]:
+    return [(comparison, metric) for comparison, metric in np.argwhere(chosen).tolist()]
+
+
+def _refined(chance: Callable[[float], float], wanted: float, guess: Floats) -> Floats:
+    """As `_least`, for a simulation, which is too slow and too noisy for more than a few steps."""
+    return _least(lambda x: np.array(chance(float(x))), wanted, np.array(guess / 8), 64, 0.02)
+
+
+def _possible_distances(forecast: Forecast) -> Floats:
+    """Of each stated effect from its null. Any that cannot be found is NaN, with a warning."""
+    design, mean = forecast.study.design, forecast.mean
+    distances = design.distances(mean)
+    is_stated = (design.effects.stated | design.margins.stated) & (
+        forecast.control.adjusted.spread() > 0
+    )
+    is_stated &= np.isfinite(forecast.probit(np.full(design.shape, 1e6), 0 * distances))
+    impossible = np.isnan(forecast.probit(np.full(design.shape, 1e6), distances))
+    for at in np.flatnonzero(
+        (is_stated & design.effects.stated & (impossible | (distances == 0))).any(axis=0)
+    ):
+        lowest, highest = (number_text(bound[at]) for bound in forecast.shape[:2])
+        why = f"its values run from {lowest} to {highest}, so that effect is impossible"
+        if distances[0, at] == 0 and design.margins.stated[at]:
+            why = "that harm reaches its margin, so the arm could not be shown to be safe"
+        elif distances[0, at] == 0:
+            why = "any percentage of that is no effect"
+        warn_about_input(
+            f"effect of the metric {show(design.metric_names[at])} is "
+            f"{show(design.effects.as_given[at])}, but its mean is {number_text(mean[0, at])} and "
+            f"{why}; its size and power are given as NaN"
+        )
+    return np.where(distances > 0, distances, np.nan)
+
+
+def _least(
+    chance: Callable[[Floats], Floats],
+    wanted: float,
+    low: Floats,
+    span: float,
+    precision: float = 1e-6,
+) -> Floats:
+    """The least argument, up to `span` times `low`, that gives the wanted chance; or else NaN."""
+    with np.errstate(over="ignore"):
+        high = low * span
+        while span > 1 + precision:
+            span **= 0.5
+            is_short = chance(middle := low * span) < wanted  # an impossible effect is too large
+            low, high = np.where(is_short, middle, low), np.where(is_short, high, middle)
+    return np.where(chance(high) >= wanted, high, np.nan)
 
 
 def conditional_power(study: Study, planned_units: int) -> Floats:
-    """The chance that each hypothesis's better side reaches its target by the end of the plan."""
+    """The chance that each hypothesis's better side reaches its target by the end of the plan.
+
+    That is Phi(head start + drift), where the drift is the part of the whole plan's that belongs to
+    the units which are still to come.
+    """
     from scipy.special import ndtr, ndtri
 
-    design, evidence, mixture = study.design, study.evidence, mixture_of(study.state)
-    weight, later = mixture.estimates.weight, study.state.later_weight(planned_units)
-    means = needs_normal(study.state)
-    targets = study.family.log_targets(evidence.log_evalues)
+    design, state, evidence = study.design, study.state, study.evidence
+    targets = evidence.log_targets(study.family)
     exact, normal = (
-        _head_start(each.wealth.planned.max(axis=-1), targets)
-        for each in (evidence.exact, evidence.normal)
+        head_start(method.wealth.planned.max(axis=-1), targets)
+        for method in (evidence.exact, evidence.normal)
     )
-    start = np.minimum(np.where(design.is_exact, exact, np.inf), np.where(means, normal, np.inf))
+    start = np.minimum(
+        np.where(design.is_exact, exact, np.inf), np.where(needs_normal(state), normal, np.inf)
+    )
+    weight, later = state.estimates.weight, state.later_weight(planned_units)
+    _, controls, *_ = design.cells.members.T
+    forecast, probit = Forecast.of(study, state, controls), ndtri(USUAL_POWER)
     with np.errstate(all="ignore"):
-        usual = (ndtri(USUAL_POWER) - _first_head_start(study)) * np.sqrt(later / (weight + later))
-        signal = design.distances(mixture.estimates.baseline) / mixture.error
-        stated = np.where(
-            mixture.ready, signal * np.sqrt(later / weight / _costs(design, ~means)), np.nan
+        if (is_stated := design.effects.stated | design.margins.stated).any():
+            units = (weight + later) / later * state.units_left(planned_units)  # at today's shares
+            stated = forecast.probit(units, design.distances(state.estimates.baseline))
+            probit = np.where(is_stated, np.clip(stated, -40, 40), probit)
+        drift = np.maximum(probit - forecast.first_head_start, 0) * np.sqrt(
+            later / (weight + later)
         )
-        drift = np.where(design.effects.stated | design.margins.stated, stated, usual)
-        drift = np.where((weight > 0) & (mixture.estimates.error() == 0), np.nan, drift)
-        chance = np.where((later > 0) & (start > -np.inf), ndtr(start + drift), 0.0)
-    return np.where(study.family.rejected.ravel().reshape(design.shape), 1.0, chance)
+        drift = np.where((weight > 0) & (state.estimates.error == 0), np.nan, drift)
+        chance = np.where(
+            (later > 0) & (start > -np.inf) & ~evidence.held, ndtr(start + drift), 0.0
+        )
+    return np.where(study.family.rejected, 1.0, chance)

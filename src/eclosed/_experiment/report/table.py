@@ -7,13 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from ..._display.tables import Table, rows_to_show
+from ..._display.tables import Table
 from ..._display.text import NESTED_NOTE, number_beside, number_text, short_name
 from ..._monitor import GUARANTEES
 from ..._util.messages import counted
+from ..._util.types import Bools
 from ..guards import inspect
+from ..hypotheses import Tests
 from ..study import Study
-from .changes import change_texts, has_no_lift
+from .changes import change_texts, has_no_lift, rows_shown
 
 _NULLS = {
     "exact": (
@@ -29,6 +31,7 @@ _FINDINGS = {
     "open": '"open" does not mean that there is no effect.',
     "differs": '"differs" means that the arm changes the metric, but its mean may not have moved.',
 }
+_HARMS = {"beyond margin": "worse by more than the margin", "worse": "worse than the control"}
 _WIDTH, _LONGEST_NAME = 100, 40
 
 
@@ -40,8 +43,7 @@ def table(study: Study, columns: dict[str, Any]) -> Table:
         f"{np.count_nonzero(rejected):,} of {len(rejected):,} rejected after "
         f"{counted(monitor.looks, 'look', 'looks')}."
     )
-    holding = (alarm for alarm in inspect(study.state).raised if alarm.holds or alarm.holds_all)
-    alarms = [f"{alarm.message}." for alarm in holding]
+    alarms = [f"{alarm.message}." for alarm in inspect(study.state).raised]
     title = "\n".join(textwrap.fill(line, _WIDTH) for line in [heading, _progress(study), *alarms])
 
     def number(name: str, form: Callable[[Any], str]) -> Callable[[int], str]:
@@ -51,6 +53,7 @@ def table(study: Study, columns: dict[str, Any]) -> Table:
         "names": lambda j: short_name(study.design.names[j], _LONGEST_NAME),
         "lift": lambda j: change_texts(columns, j)[0],
         "finding": lambda j: str(columns["finding"][j]),
+        **({"harm": lambda j: str(columns["harm"][j])} if any(columns["harm"]) else {}),
         "interval": lambda j: change_texts(columns, j)[1],
         "mean": number("mean", number_text),
         "control_mean": number("control_mean", number_text),
@@ -64,10 +67,37 @@ def table(study: Study, columns: dict[str, Any]) -> Table:
     cells["adjusted"] = lambda j: number_beside(
         float(columns["log_adjusted"][j]), True, monitor.threshold
     )
-    shown = rows_to_show(columns["log_adjusted"])
+    shown = rows_shown(columns)
     rows = [tuple(cell(j) for cell in cells.values()) for j in shown]
     notes = _notes(study, columns, "power" in cells)
-    return Table(title, tuple(cells), rows, len(rejected), notes, _WIDTH, rejected[shown].tolist())
+    found, harmed = columns["finding"][shown] != "open", columns["harm"][shown] != ""
+    return Table(
+        title,
+        tuple(cells),
+        rows,
+        len(rejected),
+        notes,
+        _WIDTH,
+        emphasis=found.tolist(),
+        alert=_harm_alert(study, columns),
+        alerted=harmed.tolist(),
+    )
+
+
+def _harm_alert(study: Study, columns: dict[str, Any]) -> str:
+    sentences = [
+        f"The arm is {wording} on {_some_names(study, columns['harm'] == harm)}."
+        for harm, wording in _HARMS.items()
+        if harm in columns["harm"]
+    ]
+    if np.any((columns["harm"] == "beyond margin") & (columns["finding"] == "within margin")):
+        sentences.append('The data no longer support the earlier finding of "within margin".')
+    return "HARM: " + " ".join(sentences) if sentences else ""
+
+
+def _some_names(study: Study, chosen: Bools) -> str:
+    names = [short_name(study.design.names[j], _LONGEST_NAME) for j in np.flatnonzero(chosen)]
+    return ", ".join(names[:5]) + (f" and {len(names) - 5:,} more" if len(names) > 5 else "")
 
 
 def _progress(study: Study) -> str:
@@ -81,6 +111,11 @@ def _progress(study: Study) -> str:
 def _notes(study: Study, columns: dict[str, Any], has_power: bool) -> tuple[str, ...]:
     design, monitor = study.design, study.family.monitor
     reading = [f"The {100 * (1 - monitor.alpha):g}% intervals hold for all rows and looks at once."]
+    if np.isin(columns["finding"], ["higher", "lower", "within margin"]).any():
+        reading.append(
+            "They are then trimmed to what a finding rules out, which leaves at least "
+            f"{max(100 * (1 - 2 * monitor.alpha), 0):g}%."
+        )
     reading += [note for finding, note in _FINDINGS.items() if finding in columns["finding"]]
     if has_power:
         reading.append(
@@ -110,6 +145,18 @@ def _notes(study: Study, columns: dict[str, Any], has_power: bool) -> tuple[str,
         notes.append(
             f'Guardrails use the normal method, which is approximate. "within margin" rules out '
             f"{'; '.join(guardrails[:10])}{'; and so on' * (len(guardrails) > 10)}."
+        )
+    tests, is_unsettled = Tests.of(study.state), np.isin(columns["finding"], ["open", "differs"])
+    if (held := (tests.is_held_by_a_tail() & ~design.margins.stated).ravel() & is_unsettled).any():
+        notes.append(
+            f"A long tail holds back {_some_names(study, held)}: a mean that rests on a few large "
+            "values cannot be trusted. Cap the metric."
+        )
+    if (constant := (tests.unseen_event > 0).ravel()).any():
+        size = number_text(tests.unseen_event.ravel()[constant].min())
+        notes.append(
+            f"No value of {_some_names(study, constant)} has differed from the rest, so its test "
+            f"assumes that one unit could differ by no more than {size}."
         )
     if monitor.guarantee != "always-valid":
         notes += GUARANTEES[monitor.guarantee].sentences()

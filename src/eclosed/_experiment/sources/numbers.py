@@ -4,7 +4,7 @@ import numpy as np
 
 from ..._data.columns import Column, Locate, refuse_where
 from ..._util.messages import show
-from ..._util.types import Floats
+from ..._util.types import Floats, Integers
 from ..statistics.moments import LARGEST_VALUE
 
 _MAX_COUNT = 1e12  # so that thousands of such counts still add up exactly in a float
@@ -19,6 +19,15 @@ def refuse_huge(values: Floats, locate: Locate) -> None:
     if largest > LARGEST_VALUE:
         rule = f"it must be finite and at most {LARGEST_VALUE:g} in size, or else missing"
         refuse_where(np.abs(values) > LARGEST_VALUE, values, locate, rule)
+
+
+def read_sorted(
+    column: Column, locate: Locate, order: Integers, out: Floats, checked: bool
+) -> None:
+    values = column.floats(locate)
+    if checked:
+        refuse_huge(values, locate)
+    values.take(order, out=out, mode="wrap")  # which, unlike the default, fills `out` directly
 
 
 def whole_numbers(column: Column, locate: Locate) -> Floats:

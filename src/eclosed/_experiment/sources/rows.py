@@ -18,7 +18,8 @@ from ..statistics.joint import Joint
 from ..statistics.moments import LARGEST_VALUE, Extremes, moments_by_cell
 from ..statistics.sums import Sums
 from .block import Block
-from .numbers import in_column, refuse_huge, whole_numbers
+from .covariates import Covariates, refuse_many_levels
+from .numbers import in_column, read_sorted, refuse_huge, whole_numbers
 
 HASH_SLICES = 512  # the power of two that lets one update hold all the slices of a plan
 _NO_HASHES = np.zeros(0, np.uint64)
@@ -30,14 +31,17 @@ class Batch(NamedTuple):
     """All that the first pass over some rows finds."""
 
     sums: Sums
-    extremes: Extremes  # of each of the design's outcomes
+    extremes: Extremes  # of each of the design's `numeric_columns`
+    clipped: Floats  # by metric: the units whose value was not 0, and was changed by the cap
     sample: NDArray[np.uint64]  # of the units' hashes
     largest_count: float  # the most units that one row stands for
 
     def merged(self, other: "Batch") -> "Batch":
+        refuse_many_levels(sums := self.sums.merged(other.sums))
         return Batch(
-            self.sums.merged(other.sums),
+            sums,
             self.extremes.merged(other.extremes),
+            self.clipped + other.clipped,
             merged_samples(self.sample, other.sample),
             max(self.largest_count, other.largest_count),
         )
@@ -103,7 +107,7 @@ class RowReader:
             counts, largest_count = given.take(order), given.max(initial=0)
             units = np.bincount(cells // self.slices, given, cell_count).astype(float)
 
-        values = self._own_values(columns, order)
+        values, clipped = self._own_values(columns, order, counts)
         blocks = self._blocks(values, columns, order)
         moments, extremes = moments_by_cell(values, counts, cell_bounds)
         # The extremes show a huge value, unless its row has a count of 0.
@@ -112,53 +116,57 @@ class RowReader:
                 locate = in_column(self.argument, metric.column)
                 refuse_huge(columns[metric.column].floats(locate), locate)
         joints, extremes = self._joints(blocks, counts, cell_bounds, extremes)
-        batch = Batch(Sums(units, moments, joints), extremes, sample, largest_count)
+        batch = Batch(Sums(units, moments, joints), extremes, clipped, sample, largest_count)
         return Rows(values, blocks, counts, bounds, hashes, batch)
 
-    def _own_values(self, columns: dict[str, Column], order: Integers) -> Floats:
-        values = np.empty((len(self.design.metrics), len(order)))
-        for row, metric in zip(values, self.design.metrics, strict=True):
-            self._read_sorted(columns, metric.column, order, row, checked=metric.cap is not None)
+    def _own_values(
+        self, columns: dict[str, Column], order: Integers, counts: Floats | None
+    ) -> tuple[Floats, Floats]:
+        """The `values` of `Rows`, and the `clipped` of its batch."""
+        metrics = self.design.metrics
+        values, clipped = np.empty((len(metrics), len(order))), np.zeros(len(metrics))
+        for at, metric in enumerate(metrics):
+            row, locate = values[at], in_column(self.argument, metric.column)
+            read_sorted(columns[metric.column], locate, order, row, checked=metric.cap is not None)
             if metric.cap is not None:
-                np.clip(row, *limits(metric.cap), out=row)
-        return values
+                lower, upper = limits(metric.cap)
+                beyond = np.flatnonzero((row < lower) | (row > upper))
+                changed = beyond[row[beyond] != 0]
+                clipped[at] = len(changed) if counts is None else counts[changed].sum()
+                row[beyond] = np.clip(row[beyond], lower, upper)
+        return values, clipped
 
     def _blocks(self, own: Floats, columns: dict[str, Column], order: Integers) -> dict[int, Block]:
         """A row that lacks another of its metric's outcomes is made missing in `own` too."""
         blocks = {}
         for group in self.design.groups:
+            covariates = Covariates.read(columns, group.covariates, order, self.argument)
             for at, metric in zip(group.positions.tolist(), group.metrics, strict=True):
-                names = [*group.kind.outcomes(metric), *group.covariates]
-                values = np.empty((len(names), len(order)))
-                values[0] = own[at]
-                for row, name in zip(values[1:], names[1:], strict=True):
-                    self._read_sorted(columns, name, order, row, checked=True)
-                blocks[at] = Block.of(values, group.outcomes)
-                if group.outcomes > 1:
-                    own[at] = blocks[at].values[0]
+                outcomes = own[at : at + 1]
+                if others := group.kind.outcomes(metric)[1:]:
+                    outcomes = np.empty((group.outcomes, len(order)))
+                    for row, name in zip(outcomes[1:], others, strict=True):
+                        read_sorted(columns[name], in_column(self.argument, name), order, row, True)
+                        own[at, np.isnan(row)] = np.nan
+                    outcomes[0] = own[at]
+                blocks[at] = Block(outcomes, covariates)
         return blocks
 
     def _joints(
         self, blocks: dict[int, Block], counts: Floats | None, bounds: Integers, own: Extremes
     ) -> tuple[tuple[Joint, ...], Extremes]:
-        """With the extremes of all the outcomes, given those of the metrics' `own` columns."""
+        """With the extremes of all the numeric columns, given those of the metrics' `own`."""
         if not blocks:
             return (), own
-        joints, others = [], {}
+        joints, extremes = [], [np.array(own)]
         for group in self.design.groups:
-            joints.append(joint := group.empty_joint(len(bounds) - 1))
-            for member, at in enumerate(group.positions.tolist()):
-                extremes = blocks[at].add_up(counts, bounds, joint.of_metric(member))
-                others[at] = np.array(extremes)[:, 1 : group.outcomes]
-        return tuple(joints), Extremes(*np.hstack([own, *(others[at] for at in sorted(others))]))
-
-    def _read_sorted(
-        self, columns: dict[str, Column], name: str, order: Integers, out: Floats, checked: bool
-    ) -> None:
-        values = columns[name].floats(locate := in_column(self.argument, name))
-        if checked:
-            refuse_huge(values, locate)
-        values.take(order, out=out, mode="wrap")  # which, unlike the default, fills `out` directly
+            positions = group.positions.tolist()
+            joint = group.empty_joint(len(bounds) - 1, blocks[positions[0]].covariates.levels)
+            for member, at in enumerate(positions):
+                found = blocks[at].add_up(counts, bounds, joint.of_metric(member))
+                extremes.append(np.array(found)[:, group.other_columns])
+            joints.append(joint)
+        return tuple(joints), Extremes(*np.hstack(extremes))
 
 
 def revisit(

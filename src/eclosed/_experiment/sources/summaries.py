@@ -14,6 +14,11 @@ from ..statistics.moments import Moments
 from ..statistics.shape import Shape
 from .numbers import in_column, refuse_huge, whole_numbers
 
+# A variance that is the difference of two sums of squares can fall below 0 by about the square of
+# this, times that of the mean.
+_ROUNDING = 3e-6
+_UNLIKE_VARIANCES = 4  # standard errors, if the values were Gaussian
+
 
 def read_summary(table: Any, design: Design, arm: str, earlier: Moments) -> tuple[Moments, Floats]:
     """The moments of all the units so far, which can only have grown since `earlier`, and the units
@@ -40,6 +45,7 @@ def read_summary(table: Any, design: Design, arm: str, earlier: Moments) -> tupl
 
     mean, variance = figures("mean", 1), figures("variance", 2)
     refuse_huge(mean, in_column("table", "mean"))
+    variance[(variance < 0) & (np.sqrt(np.abs(variance)) < _ROUNDING * np.abs(mean))] = 0
     rule = "it must be finite and not negative"
     refuse_where(
         ~np.isfinite(variance) | (variance < 0), variance, in_column("table", "variance"), rule
@@ -63,9 +69,7 @@ def read_summary(table: Any, design: Design, arm: str, earlier: Moments) -> tupl
     moments = Moments.empty(given.shape)
     moments.count[cells, metrics], moments.origin[cells, metrics] = count, mean
     moments.root_squares[cells, metrics] = np.sqrt(variance) * np.sqrt(np.maximum(count - 1, 0))
-    # A summary has no skew, but that of zeros and ones follows from their mean.
-    binary = Shape(moments).is_nearly_rate() & (moments.root_squares > 0)
-    moments.skew[binary] = (1 - 2 * moments.origin[binary]) / moments.root_squares[binary]
+    moments.skew[...] = _assumed_skew(moments, design)
     if np.any(fell := moments.count < earlier.count):
         before, now = (each.count[first_index(fell)] for each in (earlier, moments))
         raise ValueError(
@@ -75,6 +79,21 @@ def read_summary(table: Any, design: Design, arm: str, earlier: Moments) -> tupl
     if "units" not in columns or _names_units_of_measure(columns["units"]):
         return moments, moments.count.max(axis=1)  # a metric with fewer has missing values
     return moments, _randomised(columns["units"], cells, count, design)
+
+
+def _assumed_skew(moments: Moments, design: Design) -> Floats:
+    """A summary has none, and a positive mean alone is a weak sign of it.
+
+    So skew is assumed only for a rate, for cells whose variances differ, and for a guardrail that
+    may be a rare amount. Elsewhere the pooled variance is protection enough.
+    """
+    shape, count, spread = Shape.of_summary(moments), moments.count, moments.spread()
+    usual = spread[count.argmax(axis=0), np.arange(count.shape[1])]
+    gap = np.abs(spread - usual) * np.sqrt(np.maximum(count - 1, 0))
+    differ = gap > _UNLIKE_VARIANCES * np.minimum(spread, usual)
+    may_be_rare = np.abs(shape.from_nearer_bound(moments.mean_or_zero())) < spread
+    applies = shape.is_rate | (differ | (may_be_rare & design.margins.stated)).any(axis=0)
+    return np.where(applies, shape.likely_skew(moments), 0)
 
 
 def _names_units_of_measure(column: Column) -> bool:

@@ -10,6 +10,7 @@ from ...processes._planned import SIDES
 from ...processes._student import log_t_mixture
 from .estimates import Estimates
 from .scales import SCALES, log_sum, scale_weights
+from .score_test import Statistic
 
 LEAST_UNITS = (
     30  # in each compared cell; with fewer, a mean is too far from normal, by the usual rule
@@ -23,6 +24,7 @@ class Mixture:
     """Arrays are by comparison and metric."""
 
     estimates: Estimates
+    statistic: Statistic
     ready: Bools  # elsewhere the process is held at 1
     t: Floats
     error: Floats
@@ -30,14 +32,24 @@ class Mixture:
 
     @classmethod
     def of(
-        cls, estimates: Estimates, rounding: Floats = _ZERO, effects: Floats = _ZERO
+        cls,
+        estimates: Estimates,
+        statistic: Statistic,
+        rounding: Floats = _ZERO,
+        effects: Floats = _ZERO,
     ) -> "Mixture":
         """A standard error that is not above `rounding` says nothing about the data."""
-        ready = (estimates.least_count >= LEAST_UNITS) & ((error := estimates.error()) > rounding)
-        error = np.where(ready, error, 1.0)
+        ready = (estimates.least_count >= LEAST_UNITS) & (statistic.error > rounding)
+        error = np.where(ready, statistic.error, 1.0)
         with np.errstate(over="ignore", under="ignore"):
-            t = np.minimum(np.maximum(ready * estimates.difference / error, -1e100), 1e100)
-        return cls(estimates, ready, t, error, effects)
+            t = np.minimum(np.maximum(ready * statistic.gap / error, -1e100), 1e100)
+        return cls(estimates, statistic, ready, t, error, effects)
+
+    @classmethod
+    def of_no_difference(cls, estimates: Estimates, least_error: Floats = _ZERO) -> "Mixture":
+        """With the usual standard error, which is enough for a guard."""
+        error = np.maximum(estimates.error, least_error)
+        return cls.of(estimates, Statistic(estimates.difference, error, error))
 
     @cached_property
     def _freedom(self) -> Floats:
@@ -75,15 +87,28 @@ class Mixture:
         return np.where(self.ready[..., None], log_sum(logs), 0.0)
 
     def critical_t(self, log_level: float) -> Floats:
-        """The least t that the two-sided mixture rejects at this level; inf if there is none."""
-        low, high = np.full(self.t.shape, -30.0), np.full(self.t.shape, 30.0)  # logs of t
+        """The least t that the two-sided mixture rejects at this level; inf if there is none.
 
-        def rejects(log_t: Floats) -> Bools:
-            return log_sum(self._by_scale(np.exp(log_t))) >= -log_level
+        The log of the e-value is nearly a straight line in log(1 + t^2 / freedom), so the method of
+        false position finds it in a few steps.
+        """
+        freedom = self._freedom[..., 0]
 
-        bounded = self.ready & rejects(high)
-        for _ in range(55):
-            middle = (low + high) / 2
-            above = rejects(middle)
-            low, high = np.where(above, low, middle), np.where(above, middle, high)
-        return np.where(bounded, np.exp(high), np.inf)
+        def excess(x: Floats) -> Floats:
+            return log_sum(self._by_scale(np.sqrt(freedom * np.expm1(x)))) + log_level
+
+        low, high = np.zeros(self.t.shape), np.full(self.t.shape, 60.0)
+        bounded = self.ready & (excess(high) >= 0)
+        high = np.minimum(4 * (1 - log_level) / freedom, high)
+        while (short := bounded & (excess(high) < 0)).any():
+            low, high = np.where(short, high, low), np.where(short, np.minimum(2 * high, 60), high)
+        at_low, at_high = excess(low), excess(high)
+        for _ in range(100):  # Illinois's variant, in which `high` is the latest point
+            if not (moving := bounded & (np.abs(at_high) > 1e-12 * (1 - log_level))).any():
+                break
+            x = high - (high - low) * moving * at_high / np.where(moving, at_high - at_low, 1)
+            at_x = excess(x)
+            crossed = at_x * at_high < 0
+            low, at_low = np.where(crossed, high, low), np.where(crossed, at_high, at_low / 2)
+            high, at_high = x, at_x
+        return np.where(bounded, np.sqrt(freedom * np.expm1(high)), np.inf)

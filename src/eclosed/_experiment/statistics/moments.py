@@ -80,10 +80,6 @@ class Moments(NamedTuple):
         gaps = np.abs([self.mean_above(other), self.spread() - other.spread()])
         return np.array_equal(self.count, other.count) and bool(np.all(gaps <= slack))
 
-    def flattened(self) -> "Moments":
-        """With every axis after the cells' made into one."""
-        return Moments(np.ascontiguousarray(self.stack).reshape(*self.stack.shape[:2], -1))
-
     def pooled(self) -> "Moments":
         """Of all the cells together."""
         return reduce(Moments.merged, map(self.at, range(len(self.count))))
@@ -95,6 +91,10 @@ class Extremes(NamedTuple):
     lowest: Floats
     highest: Floats
     nonzero: Floats  # the number of units
+
+    @classmethod
+    def empty(cls, columns: int) -> "Extremes":
+        return cls(np.full(columns, np.inf), np.full(columns, -np.inf), np.zeros(columns))
 
     def largest_size(self) -> float:
         return float(np.maximum(-self.lowest, self.highest).max())

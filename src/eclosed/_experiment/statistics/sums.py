@@ -21,6 +21,9 @@ class Sums(NamedTuple):
     def agrees_with(self, other: "Sums") -> bool:
         """Whether the two could be of the same units, added up in another order."""
         ours, theirs = ([s.moments, *(joint.moments for joint in s.joints)] for s in (self, other))
-        return np.array_equal(self.units, other.units) and all(
-            map(Moments.agrees_with, ours, theirs)
+        levels = [[joint.levels for joint in s.joints] for s in (self, other)]
+        return (
+            np.array_equal(self.units, other.units)
+            and levels[0] == levels[1]
+            and all(map(Moments.agrees_with, ours, theirs))
         )
