@@ -5,7 +5,7 @@ To add one, write that function and list it here.
 """
 
 from ..state import State
-from . import covariates, margins, outliers, shares, units
+from . import caps, covariates, margins, missing, outliers, ratios, shares, units
 from .alarm import Alarm, Alarms, Arrival, Inspection
 
 __all__ = ["Alarms", "Arrival", "inspect"]
@@ -14,8 +14,12 @@ __all__ = ["Alarms", "Arrival", "inspect"]
 _GUARDS = (
     units.one_id_for_many_units,
     outliers.dominant_values,
+    caps.caps_that_flatten,
+    caps.caps_that_bias_a_ratio,
+    ratios.dominant_denominators,
     margins.margins_past_any_rate,
     margins.tails_in_one_arm,
+    missing.unequal_missing_values,
     shares.sample_ratio_mismatch,
     covariates.imbalanced_covariates,
 )
