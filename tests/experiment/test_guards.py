@@ -148,3 +148,12 @@ def test_a_margin_that_no_rate_could_exceed(warns):
     new("2%").update(rows)
     new(2).update(rows | {"y": [3, 0, 0, 1] * 50})
     new(2).update(rows | {"y": [1, 1] + [0] * 198})
+
+
+@pytest.mark.parametrize("heading", ["units", "Units", "UNITS", " units ", "# units", "n_units"])
+def test_a_summarys_units_under_any_heading(heading, warns):
+    summary = {"arm": [0, 1], "metric": ["y"] * 2, "count": [500, 600], "mean": [3, 3]}
+    summary |= {"variance": [1, 1], heading: [10_000, 12_000]}
+    test = ec.Experiment([0, 1], "y", control=0, method="normal")
+    with warns("'n_units', which is not read" if "n_" in heading else "Sample ratio mismatch"):
+        test.update_summary(summary)

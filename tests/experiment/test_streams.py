@@ -4,6 +4,7 @@ import pickle
 import tracemalloc
 
 import duckdb
+import nanoarrow
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -20,6 +21,7 @@ SCANS = {
     "duckdb": lambda path: duckdb.read_parquet(str(path)),
     "scanner": lambda path: ds.dataset(path).scanner(),
     "stream": lambda path: ds.dataset(path).scanner().to_reader(),
+    "any stream": lambda path: nanoarrow.ArrayStream(ds.dataset(path).scanner().to_reader()),
 }
 REREADABLE = ["polars", "arrow", "duckdb"]
 

@@ -24,11 +24,11 @@ def open_rows(
     partitions = scan = None
     if not is_a(table, "pandas", "DataFrame"):  # a small update notices the cost of asking further
         partitions = lazy_partitions(table, reader.columns, reader.argument)
-        scan = scan_of(table, reader.columns, reader.argument)
+        scan = scan_of(table, reader.columns, reader.argument, passes)
     if partitions:
         with progress_counter(progress, passes * len(partitions), "partitions") as advance:
             yield InDask(partitions, reader, advance)
-    elif scan and (scan.count_rows or passes == 1):
+    elif scan:
         total = passes * scan.count_rows() if progress and scan.count_rows else None
         with progress_counter(progress, total, "rows") as advance:
             yield InBatches(scan, reader, advance)

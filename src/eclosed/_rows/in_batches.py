@@ -13,7 +13,7 @@ from .._data.columns import Column, read_columns
 from .._util.messages import show
 from .scans import Scan
 from .source import Found, Part, Reader, naming_the_partition
-from .units import _RULE
+from .units import ONCE_ONLY
 
 # Units are all compared up to this many, whose hashes take 32 MB. Past that, a sample of them is.
 _COMPARED_UNITS = 2**22
@@ -59,7 +59,7 @@ class InBatches(Generic[Part]):
     def _refuse_any_repeat(self) -> None:
         if self._units is not None and (repeated := self._units.first_repeat()) is not None:
             column = f"{self._reader.argument}[{show(self._reader.unit)}]"
-            raise ValueError(f"{column} repeats {self._describe(repeated)}; {_RULE}") from None
+            raise ValueError(f"{column} repeats {self._describe(repeated)}; {ONCE_ONLY}") from None
 
     def _describe(self, repeated: np.uint64) -> str:
         """Only its hash was kept, so the unit is looked up in one more reading."""

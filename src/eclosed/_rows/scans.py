@@ -5,9 +5,9 @@ from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from .._data.columns import from_arrow, open_table
+from .._data.columns import from_arrow, from_duckdb, open_table
 from .._data.columns.tables import find_columns
-from .._util.optional import is_a
+from .._util.optional import is_a, require
 
 # A batch has about this many values: enough to hide its fixed cost, and few enough for the cache.
 _BATCH_VALUES = 2**19
@@ -23,8 +23,8 @@ class Scan:
     count_rows: Callable[[], int] | None  # None for a stream that can be read only once
 
 
-def scan_of(table: Any, columns: list[str], argument: str) -> Scan | None:
-    """How to read these columns in batches, or None for a table that is not lazy."""
+def scan_of(table: Any, columns: list[str], argument: str, passes: int) -> Scan | None:
+    """How to read these columns in batches, or None for a table that must be held whole."""
     if is_a(table, "narwhals", "LazyFrame"):
         table = table.to_native()
     scan: Callable[[Any, list[int], int], Scan]
@@ -32,10 +32,12 @@ def scan_of(table: Any, columns: list[str], argument: str) -> Scan | None:
         scan = _of_polars
     elif is_a(table, "pyarrow.dataset", "Dataset"):
         scan = _of_dataset
-    elif is_a(table, "duckdb", "DuckDBPyRelation"):
+    elif from_duckdb.is_relation(table):
         scan = _of_duckdb
-    elif is_a(table, "pyarrow", "RecordBatchReader") or is_a(table, "pyarrow.dataset", "Scanner"):
+    elif passes == 1 and is_a(table, "pyarrow.dataset", "Scanner"):
         scan = _of_stream
+    elif passes == 1 and from_arrow.is_stream(table) and not hasattr(table, "shape"):
+        table, scan = from_arrow.as_stream(table, argument), _of_stream
     else:
         return None
     opened = open_table(table, argument)
@@ -78,7 +80,8 @@ def _of_dataset(dataset: Any, positions: list[int], size: int) -> Scan:
 
 def _of_duckdb(relation: Any, positions: list[int], size: int) -> Scan:
     def batches() -> Batches:
-        wanted = relation.project(", ".join(f"#{at + 1}" for at in positions))
+        require("pyarrow", "reading a DuckDB relation")
+        wanted = from_duckdb.select(relation, positions)
         start = getattr(wanted, "to_arrow_reader", None) or wanted.fetch_arrow_reader  # before 1.5
         with start(size) as reader:
             yield from _in_tables(reader, size)

@@ -15,7 +15,7 @@ from .._util.messages import show
 
 SAMPLE_SIZE = 4096
 RECENT_BATCHES = 256
-_RULE = (
+ONCE_ONLY = (
     "each unit must be given once, in one row, with its metrics final. Pass only the new rows, "
     "and combine a unit's rows into one; nothing was changed"
 )
@@ -91,7 +91,7 @@ def merged_samples(first: NDArray[np.uint64], second: NDArray[np.uint64]) -> NDA
     """The sample of two partitions of one table."""
     both = _distinct(np.sort(np.append(first, second)))
     if len(both) < len(first) + len(second):
-        raise ValueError(f"rows repeats a unit in two of its partitions; {_RULE}")
+        raise ValueError(f"rows repeats a unit in two of its partitions; {ONCE_ONLY}")
     return both[:SAMPLE_SIZE]
 
 
@@ -102,4 +102,4 @@ def _distinct(ordered: NDArray[np.uint64]) -> NDArray[np.uint64]:
 
 def _cause(column: Column, row: int) -> str:
     note = rounding_note(column, row)
-    return _RULE if note is None else f"{note}; nothing was changed"
+    return ONCE_ONLY if note is None else f"{note}; nothing was changed"

@@ -1,11 +1,13 @@
 """The one place that asks which library a table is from, and finding its columns by name."""
 
+import re
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from ..._util.input_warning import warn_about_input
 from ..._util.messages import listing, show, suggestion
 from ..._util.optional import is_a
 from ..names import composed, label_name
@@ -128,16 +130,36 @@ def find_columns(
 def read_columns(
     data: Any, wanted: Sequence[str], argument: str, optional: Sequence[str] = ()
 ) -> dict[str, Column]:
-    """The `wanted` columns by name, and those of `optional` that the table has."""
+    """The `wanted` columns by name, and those of `optional` that the table has.
+
+    A missing optional column raises no error, so its heading is known in any case or spacing.
+    """
     if (table := open_table(data, argument)) is None:
         raise TypeError(
             f"{argument} is {show(data)}; it must be a pandas, polars or PyArrow table, or a "
             "mapping of columns"
         )
-    present = [name for name in optional if name in map(label_name, table.headings)]
+    headings = table.headings
+    for name in optional:
+        headings = _spelt_as(name, headings, argument)
+    present = [name for name in optional if name in map(label_name, headings)]
     names = list(dict.fromkeys([*wanted, *present]))
-    positions = find_columns(table.headings, names, argument, table.index_names)
+    positions = find_columns(headings, names, argument, table.index_names)
     return dict(zip(names, table.read(positions), strict=True))
+
+
+def _spelt_as(name: str, headings: list[Any], argument: str) -> list[Any]:
+    """The headings, with any retyping of `name` put right. A longer one draws a warning."""
+    if name in map(label_name, headings):
+        return headings
+    words = [re.findall("[a-z]+", label_name(heading).casefold()) for heading in headings]
+    if [name] not in words:
+        for heading in [x for x, own in zip(headings, words, strict=True) if name in own][:1]:
+            warn_about_input(
+                f"{argument} has the column {show(heading)}, which is not read; name it "
+                f"{show(name)} if it is meant as that column, or else leave it out"
+            )
+    return [name if own == [name] else x for x, own in zip(headings, words, strict=True)]
 
 
 def lazy_partitions(data: Any, wanted: Sequence[str], argument: str) -> list[Any] | None:
