@@ -33,7 +33,9 @@ _LONE_TAIL = 4.0
 # If they are all equal it is divided by k^2, since they soon show that the metric is a rate.
 _UNSEEN_EVENTS = 1.5
 
-_ROUNDS, _SETTLED = 100, 1e-11  # of the search for an interval's ends
+# The search for an end of an interval takes about six rounds. It gives up on one whose variance is
+# this many times the usual.
+_ROUNDS, _SETTLED, _ENDLESS = 20, 1e-10, 1e4
 _ENDS = np.array([-1.0, 1.0])[:, None, None]
 
 # From the extra variance at each end, its distance and its multiple of the baseline.
@@ -178,16 +180,19 @@ class ScoreTest:
         """How far each end of an interval is from its estimate; inf if there is no such end.
 
         An end has a closed form if the variance there is the usual one plus a known extra, and the
-        extra follows from the end. So the two are found in turn.
+        extra follows from the end. The secant method finds the extra that gives itself back.
         """
         extra = (critical * np.abs(self.pooled.slopes).max(axis=0)) ** 2 * np.abs(_ENDS)
-        reach, more = solved(extra)
-        for turn in range(_ROUNDS):
-            variance, _ = self._variances(-_ENDS * reach, more)
-            earlier, extra = extra, np.maximum(variance - usual - self._from_baseline(more), 0)
-            if turn > _ROUNDS // 5:  # an end that still swings to and fro is given the wider place
-                extra = np.maximum(extra, earlier)
+        most, last_extra, last_found = _ENDLESS * (extra + usual), np.nan * extra, np.nan * extra
+        for _ in range(_ROUNDS):
             reach, more = solved(extra)
-            if not (moving := np.abs(extra - earlier) > _SETTLED * (variance + usual)).any():
+            variance, _ = self._variances(-_ENDS * reach, more)
+            found = np.maximum(variance - usual - self._from_baseline(more), 0)
+            if not (np.abs(found - extra) > _SETTLED * (variance + usual)).any():
                 break
-        return np.where(moving | np.isnan(reach), np.inf, reach)
+            slope = np.clip(np.nan_to_num((found - last_found) / (extra - last_extra)), -9, 0.9)
+            last_extra, last_found = extra, found
+            extra = np.maximum(extra + (found - extra) / (1 - slope), 0)
+            extra[extra > most] = np.nan
+        reach, _ = solved(np.maximum(extra, found))
+        return np.where(np.isnan(reach), np.inf, reach)
