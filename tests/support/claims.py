@@ -15,6 +15,7 @@ import sys
 import warnings
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -124,27 +125,33 @@ def counted(arm, values):
 
 
 def false_claims(cell, test, change):
-    """For each claim that could be false at this true change, whether it is, for each run."""
-    kind, frame = KINDS[cell.kind], test.to_frame(trimmed=True)
-    finding, harm = frame["finding"].to_numpy(), frame["harm"].to_numpy()
+    """For each claim that could be false at this true change, whether it is, for each run.
+
+    The intervals are the same for every test, so they are checked with the guardrail's. It also has
+    the trimmed interval's worst case, a truth that is barely past the margin.
+    """
+    kind = KINDS[cell.kind]
+    if cell.test != "guardrail":
+        finding = test.to_frame()["finding"] if test.rejected.any() else ["open"] * len(RUNS)
+        found = {"direction": np.isin(finding, ["higher", "lower"])}
+        if kind.has_one_shape or cell.test != "exact, two sides":
+            found["rejection"] = test.rejected
+        return found
 
     def misses(frame, prefix, truth):
-        return (frame[f"{prefix}low"].to_numpy() > truth) | (
-            frame[f"{prefix}high"].to_numpy() < truth
-        )
+        low, high = (frame[prefix + end].to_numpy() for end in ("low", "high"))
+        return (low > truth) | (high < truth)
 
-    found = {"trimmed interval": misses(frame, "", change)}
-    if cell.test == "guardrail":  # the untrimmed intervals are the same for every test
-        untrimmed = test.to_frame()
-        found["interval"] = misses(untrimmed, "", change)
-        found["lift's interval"] = misses(untrimmed, "lift_", change / kind.mean)
-        found["harm"] = harm == "beyond margin" if change else harm != ""
-        if change:
-            found["within margin"] = finding == "within margin"
-    elif change == 0:
-        found["direction"] = np.isin(finding, ["higher", "lower"])
-        if kind.has_one_shape or cell.test != "exact, two sides":
-            found["rejection"] = finding != "open"
+    frame = test.to_frame()
+    found = {
+        "interval": misses(frame, "", change),
+        "lift's interval": misses(frame, "lift_", change / kind.mean),
+        "harm": np.isin(frame["harm"], ["beyond margin"] + ["worse"] * (change == 0)),
+    }
+    if change:
+        found["within margin"] = np.isin(frame["finding"], "within margin")
+        trimmed = test.to_frame(trimmed=True) if test.rejected.any() else frame
+        found["trimmed interval"] = misses(trimmed, "", change * (1 + 1e-9))
     return found
 
 
@@ -172,24 +179,20 @@ def power(cell, change, runs, rng, units=UNITS):
     return np.mean([test.rejected for test in ends])
 
 
-def measure_errors(cell, runs):
-    """A rate that seems too high is measured afresh with eight times the runs."""
-    rng, harm = np.random.default_rng(list(str(cell).encode())), KINDS[cell.kind].harm
-    rates, too_high, is_guardrail = {}, [], cell.test == "guardrail"
-    for change in (harm, 0) if is_guardrail else (0,):
-        found, rejected, warned = simulate(cell, change, made := runs, rng)
-        if any(rate > LIMITS[claim] + noise(runs) / 2 for claim, rate in found.items()):
-            found, rejected, warned = simulate(cell, change, made := 8 * runs, rng)
-        for claim, rate in found.items():
-            rates[claim] = max(rates.get(claim, (0, made)), (rate, made))
-            too_high += [claim] * bool(rate > LIMITS[claim] + noise(made))
+def measure_errors(cell, runs, seed=0):
+    """Each claim's rate, the power under a real effect, and the share of runs that were warned."""
+    rng, rates = np.random.default_rng([seed, *str(cell).encode()]), defaultdict(float)
+    is_guardrail = cell.test == "guardrail"
+    for change in (KINDS[cell.kind].harm, 0) if is_guardrail else (0,):
+        found, rejected, warned = simulate(cell, change, runs, rng)
+        rates |= {claim: max(rate, rates[claim]) for claim, rate in found.items()}
     if not is_guardrail:  # whose power is that with no change, just found
-        rejected = power(cell, cell.real_change(), runs / 4, rng)
-    return rates, too_high, rejected, warned
+        rejected = power(cell, cell.real_change(), runs / 5, rng)
+    return rates, rejected, warned
 
 
 def noise(runs):
-    return 2.5 * math.sqrt(LIMIT * (1 - LIMIT) / runs)
+    return 2 * math.sqrt(LIMIT * (1 - LIMIT) / runs)
 
 
 def measure_size(cell, runs):
@@ -212,19 +215,23 @@ def measure_size(cell, runs):
 
 
 def check_errors(cells, runs):
-    worst, failed = {}, False
+    """The highest of many rates is mostly noise. So any that seems too high is measured afresh with
+    ten times the runs, and so are the highest few of each claim."""
+    by_claim, worst = defaultdict(list), {}
     for cell in cells:
-        rates, too_high, found, warned = measure_errors(cell, runs)
-        figures = ", ".join(f"{claim} {rate:.3f}" for claim, (rate, _) in rates.items())
-        verdict = f"; TOO HIGH: {', '.join(too_high)}" * bool(too_high)
-        print(f"{cell}: {figures}; power {found:.2f}; warned {warned:.2f}{verdict}", flush=True)
-        failed |= bool(too_high)
-        for claim, (rate, made) in rates.items():
-            key = claim, TESTS[cell.test][0]
-            worst[key] = max(worst.get(key, (0,)), (rate, made, str(cell)))
-    for (claim, method), (rate, made, cell) in sorted(worst.items()):
-        print(f"| {claim} | {method} | {rate:.3f} | {made:,} | {cell} |")
-    return failed
+        rates, found, warned = measure_errors(cell, runs)
+        figures = ", ".join(f"{claim} {rate:.3f}" for claim, rate in rates.items())
+        print(f"{cell}: {figures}; power {found:.2f}; warned {warned:.2f}", flush=True)
+        for claim, rate in rates.items():
+            by_claim[claim, TESTS[cell.test][0]].append((rate, str(cell), cell))
+    again = cache(lambda cell: measure_errors(cell, 10 * runs, seed=1)[0])
+    for (claim, method), found in sorted(by_claim.items()):
+        limit = LIMITS[claim] + noise(runs)
+        ranked = enumerate(sorted(found, reverse=True))
+        suspects = [cell for rank, (rate, _, cell) in ranked if rank < 3 or rate > limit]
+        rate, name = worst[claim, method] = max((again(x)[claim], str(x)) for x in suspects)
+        print(f"| {claim} | {method} | {rate:.3f} | {name} |", flush=True)
+    return any(rate > LIMITS[claim] + noise(10 * runs) for (claim, _), (rate, _) in worst.items())
 
 
 def check_sizes(cells, runs):
@@ -248,7 +255,7 @@ def check_sizes(cells, runs):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", nargs="?", choices=["errors", "sizes"])
-    parser.add_argument("--runs", type=int, default=400)
+    parser.add_argument("--runs", type=int, default=200)
     parser.add_argument("--only", nargs="*", default=[], help="words that a cell's name must have")
     options = parser.parse_args()
     crossed = product(KINDS, SHARES, PLANS, ["rows", "counts", "summaries"], TESTS)
