@@ -254,3 +254,18 @@ def test_the_normal_method_is_sized_for_its_least_counts(rng):
     test = ec.Experiment({0: 3, 1: 1}, "y", control=0, effect=2, method="normal")
     units = test.power_table({"y": rng.standard_normal(9000)})["units_needed"].iloc[0]
     assert stats.binom.sf(29, units, 0.25) == pytest.approx(0.8, abs=0.03)
+
+
+def test_a_plan_leaves_the_false_discovery_rate_nothing_to_add(rng):
+    """This is the example of docs/plans.md."""
+    names, found = [str(j) for j in range(400)], {}
+    arm = rng.integers(2, size=2000)
+    values = rng.standard_normal((400, 2000)) + np.outer(np.arange(400) < 200, 0.19 * arm)
+    for plan in (2000, None):
+        test = ec.Experiment([0, 1], names, control=0, method="normal", planned_units=plan)
+        test.update({"arm": arm, **dict(zip(names, values, strict=True))})
+        discoveries = ec.reject(test.log_evalues, log=True, error_rate="fdr")
+        found[plan] = test.rejected.sum(), discoveries.sum()
+    print(found)
+    assert found[2000][1] <= found[2000][0] + 2
+    assert found[None][0] < found[2000][1] < found[None][1]

@@ -29,6 +29,7 @@ from .trials import Population
 _NORMAL_COST, _EXACT_COST, _COST_OF_BOTH = 1.04, 1.1, 1.14
 _LEAST_SLOPE = 0.3  # of that line, which is flat only where the statistic is held at 0
 _LUMPY = 0.15  # the skewness of a cell's mean, as of 45 rare events, from which that line misleads
+_LARGE = 0.3  # an effect in standard deviations, from which the exact method's bets are clipped
 _UNEXPLAINED = 0.95  # of the spread, which covariates must leave for a simulation to ignore them
 
 
@@ -101,44 +102,62 @@ class Forecast:
                 np.fmin.reduce([self._probit(units, distance, x) for x in self._sides])
             )
 
-    def is_lumpy(self, units: Floats) -> Bools:
-        """Where so few rare or large values are expected that `simulated` must be asked instead."""
-        design, (plain, adjusted, *_) = self.study.design, self.control
-        fewest = (
-            units
-            * self.recorded
-            * self.study.state.shares[design.cells.members].min(axis=1)[:, None]
-        )
-        with np.errstate(all="ignore"):
-            skewness = plain.skew * np.sqrt(plain.count)
-            distance = self.shape.from_nearer_bound(self.mean) / plain.spread()
-            is_modelled = (distance * np.sign(skewness) > 0) & (np.abs(distance) < 1)
-            is_modelled &= (adjusted.spread() > _UNEXPLAINED * plain.spread()) & (
-                not design.cells.factors
-            )
-            return np.asarray(is_modelled & (np.abs(skewness) > _LUMPY * np.sqrt(fewest)))
+    def needs_trials(self, units: Floats, distance: Floats) -> Bools:
+        """Where the line misleads, and `simulated` must be asked instead: if few rare or large
+        values are expected, or if the effect is so large that the sample is small."""
+        cells, shares = self.study.design.cells, self.study.state.shares
+        fewest = units * self.recorded * shares[cells.members].min(axis=1)[:, None]
+        is_lumpy = self._keeps_to_a_bound & (np.abs(self._skewness) > _LUMPY * np.sqrt(fewest))
+        is_large = distance > _LARGE * self.control.adjusted.spread()
+        return np.asarray((is_lumpy | is_large) & np.isfinite(units) & (not cells.factors))
 
     def simulated(self, at: tuple[int, int], units: float, distance: float) -> float:
         """The chance, not the probit, for one hypothesis; NaN if the difference is impossible."""
-        design, plain, (comparison, metric) = self.study.design, self.control.plain, at
-        counts = (
-            units * self.recorded[at] * self.study.state.shares[design.cells.members[comparison]]
+        design, (comparison, metric) = self.study.design, at
+        shares = self.study.state.shares[design.cells.members[comparison]]
+        if design.is_exact[metric]:  # a trial is told the centre and spread, which cost a unit each
+            units = max(units - 2, 1)
+        counts, aim = (
+            units * self.recorded[at] * shares,
+            (design.signs[metric], self._log_targets[at]),
         )
-        control = self.mean[at], plain.spread()[at], plain.skew[at] * np.sqrt(plain.count[at])
-        from_bound, chances = self.shape.from_nearer_bound(self.mean)[at], []
-        for side in {sides[metric] for sides in self._sides}:
-            change = side * (distance - design.margins.at(self.mean)[at])
-            if self.shape.lowest[metric] <= self.mean[at] + change <= self.shape.highest[metric]:
-                population = Population.of(*control, from_bound, change)
-                trials, rejects = population.trials(counts), np.ones(1, bool)
-                aim = design.signs[metric], self._log_targets[at]
-                if design.is_exact[metric]:
-                    rejects = population.exact_rejects(trials, counts, *aim)
-                if self._needs_both[metric] or not design.is_exact[metric]:
-                    test = partial(self._normal_test, metrics=metric)
-                    rejects = rejects & population.normal_rejects(trials, *aim, test)
-                chances.append(float(rejects.mean()))
+        chances = []
+        # A Gaussian is as hard to move one way as the other.
+        for side in {sides[metric] for sides in self._sides[: 1 + self._keeps_to_a_bound[at]]}:
+            population = self._population(at, side * (distance - design.margins.at(self.mean)[at]))
+            if population is None:
+                continue
+            trials, rejects = population.trials(counts), np.ones(1, bool)
+            if design.is_exact[metric]:
+                rejects = population.exact_rejects(trials, counts, *aim)
+            if self._needs_both[metric] or not design.is_exact[metric]:
+                test = partial(self._normal_test, metrics=metric)
+                rejects = rejects & population.normal_rejects(trials, *aim, test)
+            chances.append(float(rejects.mean()))
         return min(chances, default=np.nan)
+
+    def _population(self, at: tuple[int, int], change: float) -> Population | None:
+        mean, spread, (_, metric) = self.mean[at], self.control.adjusted.spread()[at], at
+        if not np.isfinite(change):
+            return None
+        if not self._keeps_to_a_bound[at]:
+            return Population.gaussian(mean, spread, change)
+        if not self.shape.lowest[metric] <= mean + change <= self.shape.highest[metric]:
+            return None
+        distance = self.shape.from_nearer_bound(self.mean)[at]
+        return Population.near_a_bound(mean, spread, self._skewness[at], distance, change)
+
+    @cached_property
+    def _skewness(self) -> Floats:
+        return np.asarray(self.control.plain.skew * np.sqrt(self.control.plain.count))
+
+    @cached_property
+    def _keeps_to_a_bound(self) -> Bools:
+        """Whether the values are a rate's, or lie near a bound with a tail that leads away."""
+        spread, distance = self.control.plain.spread(), self.shape.from_nearer_bound(self.mean)
+        has_tail = (np.sign(distance) == np.sign(self._skewness)) & (np.abs(distance) < spread)
+        is_unexplained = self.control.adjusted.spread() > _UNEXPLAINED * spread
+        return np.asarray((has_tail | self.shape.is_rate) & is_unexplained)
 
     def _probit(self, units: Floats, distance: Floats, sides: Floats) -> Floats:
         from scipy.special import ndtr, ndtri
@@ -176,7 +195,7 @@ class Forecast:
         signs = design.cells.signs.T[..., None]
         is_arm = (np.arange(len(signs)) == 0)[:, None, None]
         changes = is_arm * sides * (distance - design.margins.at(self.mean))
-        skewness = plain.skew * np.sqrt(plain.count)
+        skewness = self._skewness
         spreads, new_skewness = self.shape.moved(self.mean, plain.spread(), skewness, changes)
         growth = spreads / plain.spread()
         spreads = adjusted.spread() * growth

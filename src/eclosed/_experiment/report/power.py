@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ from .forecast import Forecast, head_start
 
 USUAL_POWER = 0.8
 _MOST_UNITS = 1e30
+_STEP, _MOST_STEPS = 1.25, 12  # by which a simulation searches outward from the formula's answer
 
 
 def power_columns(study: Study, rows: Any, count: str | None, power: float) -> dict[str, Floats]:
@@ -33,7 +34,7 @@ def power_columns(study: Study, rows: Any, count: str | None, power: float) -> d
     distances = _possible_distances(forecast)
     ones, unknown = np.ones(design.shape), np.full(design.shape, np.nan)
     needed = _least(lambda units: forecast.probit(units, distances), wanted, ones, _MOST_UNITS)
-    for at in _each(forecast.is_lumpy(needed)):
+    for at in _each(forecast.needs_trials(needed, distances)):
         needed[at] = _refined(
             partial(forecast.simulated, at, distance=distances[at]), power, needed[at]
         )
@@ -42,7 +43,7 @@ def power_columns(study: Study, rows: Any, count: str | None, power: float) -> d
     tiny = 1e-12 * forecast.control.adjusted.spread()
     detectable = _least(partial(forecast.probit, planned * ones), wanted, tiny, 1e15)
     chance = ndtr(forecast.probit(planned * ones, distances))
-    for at in _each(forecast.is_lumpy(planned * ones)):
+    for at in _each(forecast.needs_trials(planned * ones, detectable)):
         simulated = partial(forecast.simulated, at, planned)
         detectable[at], chance[at] = (
             _refined(simulated, power, detectable[at]),
@@ -55,9 +56,20 @@ def _each(chosen: Bools) -> list[tuple[int, int]]:
     return [(comparison, metric) for comparison, metric in np.argwhere(chosen).tolist()]
 
 
-def _refined(chance: Callable[[float], float], wanted: float, guess: Floats) -> Floats:
+def _refined(chance: Callable[[float], float], wanted: float, guess: float) -> float:
     """As `_least`, for a simulation, which is too slow and too noisy for more than a few steps."""
-    return _least(lambda x: np.array(chance(float(x))), wanted, np.array(guess / 8), 64, 0.02)
+    from scipy.optimize import brentq
+
+    @cache
+    def excess(steps: float) -> float:  # an impossible effect is too large
+        return float(np.nan_to_num(chance(guess * _STEP**steps), nan=1)) - wanted
+
+    way = -1 if excess(0) >= 0 else 1
+    for steps in range(way, way * _MOST_STEPS, way):
+        if (excess(steps) >= 0) != (excess(0) >= 0):
+            root = brentq(excess, steps - way, steps, xtol=0.05)
+            return float(guess * _STEP**root) if excess(root) < 1 - wanted else np.nan
+    return np.nan
 
 
 def _possible_distances(forecast: Forecast) -> Floats:
@@ -86,21 +98,15 @@ def _possible_distances(forecast: Forecast) -> Floats:
     return np.where(distances > 0, distances, np.nan)
 
 
-def _least(
-    chance: Callable[[Floats], Floats],
-    wanted: float,
-    low: Floats,
-    span: float,
-    precision: float = 1e-6,
-) -> Floats:
+def _least(probit: Callable[[Floats], Floats], wanted: float, low: Floats, span: float) -> Floats:
     """The least argument, up to `span` times `low`, that gives the wanted chance; or else NaN."""
     with np.errstate(over="ignore"):
         high = low * span
-        while span > 1 + precision:
+        while span > 1 + 1e-6:
             span **= 0.5
-            is_short = chance(middle := low * span) < wanted  # an impossible effect is too large
+            is_short = probit(middle := low * span) < wanted  # an impossible effect is too large
             low, high = np.where(is_short, middle, low), np.where(is_short, high, middle)
-    return np.where(chance(high) >= wanted, high, np.nan)
+    return np.where(probit(high) >= wanted, high, np.nan)
 
 
 def conditional_power(study: Study, planned_units: int) -> Floats:

@@ -143,7 +143,8 @@ def _notes(study: Study, columns: dict[str, Any], has_power: bool) -> tuple[str,
     ]
     if guardrails:
         notes.append(
-            f'Guardrails use the normal method, which is approximate. "within margin" rules out '
+            f'Guardrails use the normal method, which is approximate. A finding of "within '
+            'margin" would rule out '
             f"{'; '.join(guardrails[:10])}{'; and so on' * (len(guardrails) > 10)}."
         )
     tests, is_unsettled = Tests.of(study.state), np.isin(columns["finding"], ["open", "differs"])

@@ -1,9 +1,8 @@
-"""The chance of rejection for a mean that rests on a few rare or large values, by simulation.
+"""Simulated trials of a planned experiment, for a sample that is small or has few events.
 
-No formula serves there: counts of events are discrete, a bet on one is clipped, and a sample has
-less skew than its population. A metric is modelled as a bound, which some share of the units leave
-by a lognormal amount, with the past rows' first three moments. The amounts take a few values, so a
-trial is a table of counts and costs the same at any size.
+No formula serves there: counts are discrete, bets are clipped, and a sample has less skew than its
+population. The metric is modelled with a few values, so a trial is a table of counts, and costs the
+same at any size.
 """
 
 from collections.abc import Callable
@@ -23,37 +22,49 @@ from ..statistics.scales import SCALES, log_sum
 _TRIALS = 1000  # for a standard error of 1.3 points at 80%
 _SLICES = 32  # in which the exact method's stake is chosen afresh
 _LOOKS = 8  # at which the normal method bets
-_AMOUNTS = 7  # Gauss-Hermite points, which match a lognormal's third moment up to a sigma of 1.2
+_POINTS = 7  # Gauss-Hermite points, which match a lognormal's skew up to a sigma of about 1
 
 
 class Population(NamedTuple):
-    bound: float
-    distances: Floats  # of each value from the bound; by cell, the arm first, and value
+    origin: float
+    distances: Floats  # of each value from the origin; by cell, the arm first, and value
     chances: Floats
 
     @classmethod
-    def of(
+    def gaussian(cls, mean: float, spread: float, change: float) -> "Population":
+        points, chances = _gaussian_points()
+        return cls(mean, spread * points + [[change], [0]], np.array([chances, chances]))
+
+    @classmethod
+    def near_a_bound(
         cls, mean: float, spread: float, skewness: float, distance: float, change: float
     ) -> "Population":
-        """The control's mean is `distance` above the bound, and the arm's `change` above that."""
+        """Some share of the units leave a bound by a lognormal amount, with these three moments.
+
+        The control's mean is `distance` above the bound, and the arm's is `change` above that.
+        """
         first = abs(distance) / spread
         second, third = 1 + first**2, abs(skewness) + 3 * first + first**3
         variance = np.clip(np.log(third * first / second**2), 0, np.log(second / first**2))
         share, multiple = first**2 / second * np.exp(variance), 1 + change / distance
-        points, weights = np.polynomial.hermite_e.hermegauss(_AMOUNTS)
+        points, weights = _gaussian_points()
         amounts = np.append(0, np.exp(points * np.sqrt(variance) - variance / 2)) * distance / share
         # An amount that most units have already can only grow or shrink.
         moves_by_share = share * multiple <= 1 and (share < 0.5 or variance < 1e-6)
         shares = np.array([share * multiple if moves_by_share else share, share])[:, None]
         distances = np.array([amounts if moves_by_share else amounts * multiple, amounts])
-        chances = np.hstack([np.maximum(1 - shares, 0), shares * weights / weights.sum()])
+        chances = np.hstack([np.maximum(1 - shares, 0), shares * weights])
         return cls(mean - distance, distances, chances)
 
     def trials(self, units: Floats) -> Floats:
         """Counts by trial, slice, cell and value, for this many units in each cell."""
-        expected = np.minimum(units[:, None] * self.chances / _SLICES, 1e15)
-        counts = np.random.default_rng(0).poisson(expected, (_TRIALS, _SLICES, *expected.shape))
-        return np.asarray(counts, float)
+        chances = (units[:, None] / units.sum() * self.chances).ravel()
+        sizes = np.diff(np.linspace(0, min(units.sum(), 1e18), _SLICES + 1).round()).astype(
+            np.int64
+        )
+        rng = np.random.default_rng(0)
+        counts = rng.multinomial(sizes, chances / chances.sum(), (_TRIALS, _SLICES))
+        return np.asarray(counts, float).reshape(_TRIALS, _SLICES, *self.chances.shape)
 
     def normal_rejects(
         self, trials: Floats, sign: float, log_target: float, test: Callable[[Estimates], Mixture]
@@ -75,7 +86,7 @@ class Population(NamedTuple):
         mean = (counts * values).sum(axis=-1) / np.maximum(count, 1)
         squares, cubes = ((counts * (values - mean[..., None]) ** k).sum(axis=-1) for k in (2, 3))
         skew = cubes / np.maximum(squares, 1e-100) ** 1.5
-        moments = Moments.of(count, self.bound, scale * mean, scale * np.sqrt(squares), skew)
+        moments = Moments.of(count, self.origin, scale * mean, scale * np.sqrt(squares), skew)
         return Estimates.of_members(CellScores.of(moments), np.array([1.0, -1.0])[:, None, None])
 
     def exact_rejects(self, trials: Floats, units: Floats, sign: float, log_target: float) -> Bools:
@@ -99,6 +110,11 @@ class Population(NamedTuple):
             targets, counts @ gains[0], variances, np.zeros(_TRIALS), wealths
         )
         return np.asarray(log_sum(wealths) >= log_target)
+
+
+def _gaussian_points() -> tuple[Floats, Floats]:
+    points, weights = np.polynomial.hermite_e.hermegauss(_POINTS)
+    return points, weights / weights.sum()
 
 
 def _first_log_wealth(sign: float) -> Floats:
