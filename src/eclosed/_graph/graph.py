@@ -105,9 +105,19 @@ class Graph:
         """Build a graph from ``{name: weight}``, which names every node, and a list of edges.
 
         An edge is ``(source, target, weight)``, or ``(source, target)`` to share evenly what the
-        source has left. A pandas, polars or PyArrow table has an edge in each row. Its columns are
-        in that order, unless headings such as ``source``, ``to``, ``parent_id`` and ``weight`` say
-        otherwise. A row whose parent is missing is a root, and adds no edge.
+        source has left. The list may be a networkx edge view, or a pandas, polars or PyArrow table
+        with an edge in each row.
+
+        Headings such as ``from, to``, ``id, parent_id`` and ``term, is_a`` give a table's
+        direction, which is from parent to child. Other columns are read in order, so
+        ``city, country`` runs from city to country. A row whose parent is missing is a root, and
+        adds no edge. A CSV file's row numbers and empty last columns are ignored.
+
+        Three doubtful tables draw an :class:`InputWarning`. Columns such as ``id, region`` are read
+        from the first to the second. Headings that are two nodes are not read as an edge, so read
+        such a file with ``header=None``. A column beside ``id, parent_id`` is read as the weights,
+        even if it is not named like one. A table's edge ``1, 2`` is refused if the nodes are
+        ``"01"``, ``"02"`` and ``"03"``, since it could mean names or positions.
 
         >>> ec.Graph.from_edges({"A": 1, "B": 0, "C": 0}, [("A", "B", 0.8), ("A", "C")]).kind
         'forest'
@@ -134,7 +144,11 @@ class Graph:
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
-        """Read a JSON file, saved or typed, in UTF-8, UTF-16 or UTF-32."""
+        """Read a JSON file, saved or typed, in any of the formats that :meth:`save` describes.
+
+        It may be in UTF-8, UTF-16 or UTF-32, with any byte-order mark and line endings. A legacy
+        code page is refused, not guessed. A typed accent is read in its composed form.
+        """
         with reading(path, "Graph") as (data, _):
             return cls.from_dict(data)
 
@@ -144,6 +158,9 @@ class Graph:
 
         Here and in the other designs, `hypotheses` is a count or a sequence of names, and the
         weights default to equal.
+
+        R's graphicalMCP means something else by weighted Holm: unequal weights with *equal* edges.
+        Build that with ``Graph(weights, transitions)``.
         """
         if weights is None:
             return cls._of(check_size(Names.of_count_or_names(hypotheses)), None, None)
@@ -248,6 +265,11 @@ class Graph:
         against a child then counts against its ancestors, so an adjusted e-value can exceed its own
         e-value. None is ever lower than without nesting. The graph must have no cycle.
 
+        An edge of weight 0 counts as no edge, and so states no constraint. An omitted hypothesis
+        passes its weight to its children. Results, monitors, files and plots keep the constraint,
+        and :func:`simulate` refuses effects that contradict it. :func:`adjust_pvalues` does not use
+        it, and is valid without it.
+
         >>> plan = ec.Graph.fallback(["all", "part"])
         >>> ec.adjust([2, 90], plan), ec.adjust([2, 90], plan.nested())
         (array([ 1., 46.]), array([46., 46.]))
@@ -291,7 +313,14 @@ class Graph:
         return document.encode(self._structure.names, self.weights, edges, self.is_nested)
 
     def save(self, path: PathLike) -> None:
-        """Write the graph as JSON, exactly. A failed save leaves any earlier file as it was."""
+        """Write the graph as JSON, exactly. A failed save leaves any earlier file as it was.
+
+        Format 1 has the keys ``"format"``, ``"nodes"`` and ``"edges"``, and allows no other. For
+        Holm's graph, ``"edges"`` is ``"holm"``. A nested graph is saved in format 2, which adds
+        ``"nested": true``. A gatekeeping graph with over 100,000 edges is saved in format 3, where
+        ``"families"`` lists the families' sizes in place of ``"edges"``. Every later release reads
+        all three. :meth:`to_dict` has the same layout.
+        """
         write_atomically(path, document.to_text(self.to_dict()))
 
     def to_networkx(self) -> "DiGraph[str]":
