@@ -45,7 +45,8 @@ def simulate(
     """Estimate power, error rate and stopping times for a study that is tested at every step.
 
     Each hypothesis has a Gaussian stream of unit variance, and a likelihood ratio that bets on
-    `alternative`. Rejections are permanent, so power and error rate are cumulative.
+    `alternative`. Rejections are permanent, so power and error rate are cumulative. The data is
+    drawn in chunks, so memory grows only with the results.
 
     Parameters
     ----------
