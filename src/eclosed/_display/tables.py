@@ -12,6 +12,7 @@ import numpy as np
 
 _ALL_ROWS, _TOP_ROWS = 30, 20
 _PADDING = "padding: 0.2em 0.6em"
+_CELL = f"{_PADDING}; white-space: nowrap"
 # A tint that leaves the text its own colour, so that it reads on a light page or a dark one.
 _ALERT = "font-weight: bold; background: rgba(213, 94, 0, 0.3)"
 
@@ -63,7 +64,7 @@ class Table:
         def row(cells: tuple[str, ...], tag: str, bold: Any = False, alerted: Any = False) -> str:
             sides = ["left", *["right"] * (len(cells) - 1)]
             parts = (
-                f'<{tag} style="text-align: {side}; {_PADDING}">{html.escape(cell)}</{tag}>'
+                f'<{tag} style="text-align: {side}; {_CELL}">{html.escape(cell)}</{tag}>'
                 for cell, side in zip(cells, sides, strict=True)
             )
             style = _ALERT if alerted else "font-weight: bold" if bold else ""
@@ -77,11 +78,12 @@ class Table:
         footer = f"<p>{self._footer()}</p>" if self._footer() else ""
         footer += "".join(f"<p><small>{html.escape(note)}</small></p>" for note in self.notes)
         alert = self.alert and f'<p style="{_ALERT}; {_PADDING}">{html.escape(self.alert)}</p>'
+        title = html.escape(self.title).replace("\n", "<br>")
         # The classes keep a notebook from typesetting the dollar signs in names.
         return (
-            f'<div class="tex2jax_ignore mathjax_ignore"><p>{html.escape(self.title)}</p>{alert}'
-            f"<table><thead>{row(self.headings, 'th')}</thead>"
-            f"<tbody>{body}</tbody></table>{footer}</div>"
+            f'<div class="tex2jax_ignore mathjax_ignore"><p>{title}</p>{alert}'
+            f'<div style="overflow-x: auto"><table><thead>{row(self.headings, "th")}</thead>'
+            f"<tbody>{body}</tbody></table></div>{footer}</div>"
         )
 
 
