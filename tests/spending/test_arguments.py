@@ -96,3 +96,8 @@ def test_doubtful_values(warns):
         pvalues(Z, [1, 2, 3])
     pvalues([0.3, 0.9, 0.6], [0.3, 0.6, 1])  # a trial with no effect
     pvalues([2.2, np.nan], [1.02, 1.5])  # an endpoint that is complete at the first analysis
+
+
+def test_the_shares_of_stages_are_doubted(warns):
+    with warns("looks like the share of each stage"):
+        ec.sequential_pvalues([1.2, 2.1, 2.6], [1 / 3] * 3)

@@ -119,6 +119,7 @@ def sequential_pvalues(
         if spending_time is not None:
             times = streams.shares_of_plan(spending_time, "spending_time")
         _catch_counts(streams, times, "fractions" if spending_time is None else "spending_time")
+        _doubt_stages(information)
         functions = _read_spending(streams, spending)
 
         shape = len(streams.data), len(functions)
@@ -163,6 +164,20 @@ def _catch_counts(streams: Streams, times: Floats, argument: str) -> None:
         warn_about_input(
             f"{argument} starts at {times[wasteful][0]:g}, so the first analysis spends all of "
             f"alpha and the later ones are ignored; {remedy}, or make z NaN at the later ones"
+        )
+
+
+def _doubt_stages(fractions: Floats) -> None:
+    """Equal stages, such as three thirds, do not fall, and so would pass for cumulative shares."""
+    repeats = ((fractions[1:] == fractions[:-1]) & (fractions[1:] > 0)).any(axis=0)
+    if np.any(
+        repeats
+        & (np.abs(fractions.sum(axis=0) - 1) < 0.02)
+        & (fractions.max(axis=0, initial=0) <= 0.5)
+    ):
+        warn_about_input(
+            "fractions repeats a value and adds up to 1, so it looks like the share of each stage; "
+            "it must be cumulative, as numpy.cumsum makes it"
         )
 
 
