@@ -44,7 +44,7 @@ def test_every_library_and_order_gives_the_same_bits(library, table):
 
 def test_an_item_in_two_partitions_is_named(table):
     table.loc[299, "id"] = "q3"
-    with pytest.raises(ValueError, match="repeats the unit 'q3', in rows 3 and 299"):
+    with pytest.raises(ValueError, match="repeats the item 'q3', in rows 3 and 299"):
         state_after(in_library("dask", table), item="id")
 
 
@@ -67,8 +67,8 @@ GOOD = {"id": ["c", "d"], "small": [0, 1], "large": [1, 1]}
         (GOOD | {"small": [None, 1]}, {}, "'small'.* item 'c' .* missing.*worst score, 0.*flatter"),
         (GOOD | {"small": [0, "n/a"]}, {}, "'small'.* item 'd' in row 1 is 'n/a'"),
         ({"id": ["c"], "small": [0], "Large ": [1]}, {}, "no column 'large' .*mean 'Large '"),
-        (GOOD | {"id": ["c", "c"]}, {}, "repeats the unit 'c', in rows 0 and 1"),
-        (GOOD | {"id": ["c", "a"]}, {}, "repeats the unit 'a' of an earlier update"),
+        (GOOD | {"id": ["c", "c"]}, {}, "repeats the item 'c', in rows 0 and 1"),
+        (GOOD | {"id": ["c", "a"]}, {}, "repeats the item 'a' of an earlier update"),
         (GOOD | {"id": ["c", None]}, {}, "'id'.* is missing in row 1"),
         (dict.fromkeys(MODELS, (0, 0, 0)), {"item": None}, "makes 5 in all, but total_items is 4"),
         (GOOD, {"item": "small"}, "item is 'small', which is a model"),

@@ -37,7 +37,7 @@ def test_meddling_keeps_the_error_rate():
 
 
 def test_without_the_shuffle_a_sorted_table_would_fool_it(monkeypatch):
-    monkeypatch.setattr(state, "shuffle", lambda scores, seen: None)
+    monkeypatch.setattr(state, "shuffle", lambda scores: None)
     assert rates(SHORT["sorted"], 10)[0] == 1
 
 
@@ -97,3 +97,17 @@ def test_a_narrow_alarm_ends_once_ordinary_updates_outweigh_it():
     alarms = [warned(test, share_right(0.55, 200 * 2**doubling)) for doubling in range(8)]
     assert not alarms[-1]
     assert test.to_frame()["finding"]["a"] == "passes"
+
+
+@pytest.mark.parametrize("item", [None, "row"])
+@pytest.mark.parametrize(("size", "threshold"), [(100, 0.05), (460, 0.02), (250, 0.1), (64, 0.3)])
+def test_a_sorted_table_keeps_the_error_rate_exactly(size, threshold, item):
+    """It is fixed by its count of losses, so the rate is a sum over the binomial distribution."""
+    for order in (1, -1):
+        passing = []
+        for losses in range(int(size * threshold)):
+            test = ec.Evaluation(["m"], threshold=threshold, better="lower", planned_items=size)
+            test.update({"m": (np.arange(size) < losses)[::order], "row": range(size)}, item=item)
+            passing += [losses] * (test.to_frame()["finding"].iloc[0] == "passes")
+        assert 0 in passing
+        assert stats.binom.pmf(passing, size, threshold).sum() <= 0.05

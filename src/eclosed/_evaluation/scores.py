@@ -1,6 +1,5 @@
 """A table of new scores: read, checked, scaled, and put in an order that is fair to bet in."""
 
-import hashlib
 import operator
 from dataclasses import dataclass
 from typing import Any
@@ -13,12 +12,10 @@ from .._data.columns import Column, as_column
 from .._rows import open_rows
 from .._rows.units import SeenUnits, hash_new_units
 from .._util.messages import show
-from .._util.types import Floats
+from .._util.types import Floats, Integers
 from .scale import Scale
 
-# The shuffle's seed takes the scores to this many steps, which is exact to add up in any order and
-# too coarse to notice how they were scaled.
-_SEED_STEPS = 2**16
+_GOLDEN_STEP = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio
 
 
 @dataclass(frozen=True)
@@ -64,7 +61,7 @@ class ScoreReader:
     def _hashed(self, items: Column | None) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]:
         if items is None:
             return np.zeros(0, np.uint64), np.zeros(0, np.uint64)
-        return hash_new_units(items, self.seen, f"{self.argument}[{show(self.unit)}]")
+        return hash_new_units(items, self.seen, f"{self.argument}[{show(self.unit)}]", "item")
 
     def _checked(self, column: Column, model: str, items: Column | None) -> Floats:
         def locate(index: tuple[int, ...]) -> str:
@@ -89,19 +86,34 @@ class ScoreReader:
         )
 
 
-def shuffle(scores: Scores, seen: int) -> None:
-    """Put the items' values in the order of a hash of their ids, or else of their rows.
+def shuffle(scores: Scores) -> None:
+    """Put the items' values in an order that is fair to bet in, however the table was sorted.
 
-    A table may be sorted by its results, which would make the bets unfair. So would one shuffle
-    for all tables, since it would deal every sorted table the same run of luck. The hash is
-    therefore seeded by all that the table holds, in a way that no order can affect.
+    An item's own id is as good as a random number, once it is hashed. A row number is not: in a
+    sorted table it follows from the scores, so any one shuffle of the rows deals some tables a run
+    of luck. Those are dealt evenly instead, by multiples of the golden ratio, starting from both
+    ends. Rows in a random order stay random, and sorted ones have no runs at all.
     """
-    totals = sorted(int(np.rint(row * _SEED_STEPS).sum()) for row in scores.values)
-    digest = hashlib.sha256(repr((seen, int(scores.hashes.sum()), totals)).encode()).digest()
     size = scores.values.shape[1]
-    ids = np.arange(size, dtype=np.int64) if scores.items is None else scores.hashes.view(np.int64)
-    keys = np.empty(size, np.uint64)
-    bindings.hash_integers(ids ^ int.from_bytes(digest[:8], "little", signed=True), keys)
-    order = np.argsort(keys, kind="stable")
+    if (rows := _row_numbers(scores.items, size)) is not None:
+        from_an_end = np.minimum(rows, size - 1 - rows).astype(np.uint64)
+        keys = from_an_end * _GOLDEN_STEP + (2 * rows >= size)
+    else:  # each set of ids seeds its own hash, or a benchmark's same items would always come first
+        keys = np.empty(size, np.uint64)
+        bindings.hash_integers((scores.hashes ^ scores.hashes.sum()).view(np.int64), keys)
+    order = np.argsort(keys)
     for row in scores.values:
         row[:] = row.take(order)
+
+
+def _row_numbers(items: Column | None, size: int) -> Integers | None:
+    """From 0, if there are no ids or if they only count the rows; otherwise None."""
+    if items is None:
+        return np.arange(size)
+    try:
+        first = int(items.entries([0])[0]) if size > 0 else 0
+        ids = np.array(items.entries(np.arange(size)), np.int64) - first
+    except (TypeError, ValueError, OverflowError):
+        return None
+    ids -= ids.min(initial=0)
+    return ids if np.array_equal(np.sort(ids), np.arange(size)) else None

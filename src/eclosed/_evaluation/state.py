@@ -129,7 +129,7 @@ class State:
         question, horizon = self.question, self.question.horizon(self.planned_items)
         reader = ScoreReader(self.names(self.active), question.scale, item, self.seen)
         scores = reader.read_whole(table, progress)
-        shuffle(scores, self.items)
+        shuffle(scores)
         batch = Batch(scores.values, self.active, self.items)
         if batch.seen + batch.size > question.population:
             raise ValueError(

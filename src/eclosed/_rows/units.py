@@ -16,8 +16,8 @@ from .._util.messages import show
 SAMPLE_SIZE = 4096
 RECENT_BATCHES = 256
 ONCE_ONLY = (
-    "each unit must be given once, in one row, with its metrics final. Pass only the new rows, "
-    "and combine a unit's rows into one; nothing was changed"
+    "each must be given once, in one row, with its values final. Pass only the new rows, and "
+    "combine the rows of each into one; nothing was changed"
 )
 
 
@@ -39,7 +39,7 @@ class SeenUnits(NamedTuple):
 
 
 def hash_new_units(
-    column: Column, seen: SeenUnits, argument: str
+    column: Column, seen: SeenUnits, argument: str, noun: str = "unit"
 ) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]:
     """Each row's hash, and the smallest of them. No unit may be repeated, here or from `seen`."""
     refuse_missing(column, argument)
@@ -50,12 +50,12 @@ def hash_new_units(
         first, second = column.entries(rows)
         if unit_text(first) == unit_text(second):  # and not two units with one hash
             raise ValueError(
-                f"{argument} repeats the unit {show(first)}, in rows {rows[0]} and {rows[1]}; "
+                f"{argument} repeats the {noun} {show(first)}, in rows {rows[0]} and {rows[1]}; "
                 + _cause(column, rows[0])
             )
     if (row := _row_seen_before(column, hashes, ordered, seen)) is not None:
         raise ValueError(
-            f"{argument} repeats the unit {show(column.entries([row])[0])} of an earlier "
+            f"{argument} repeats the {noun} {show(column.entries([row])[0])} of an earlier "
             f"update; {_cause(column, row)}"
         )
     return hashes, _distinct(ordered[:SAMPLE_SIZE])
