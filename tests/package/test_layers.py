@@ -3,6 +3,8 @@
 import re
 import tomllib
 
+import pytest
+
 
 def layers(root, heading):
     table = (root / "CONTRIBUTING.md").read_text().split(f"| Folder of `{heading}`")[1]
@@ -10,11 +12,12 @@ def layers(root, heading):
     return [name for cell in cells for name in re.findall(r"`(.*?)/?`", cell)]
 
 
-def test_the_python_layers_are_those_that_the_linter_enforces(root):
+@pytest.mark.parametrize(("at", "heading"), list(enumerate(["src/eclosed/", "_experiment/"])))
+def test_the_python_layers_are_those_that_the_linter_enforces(at, heading, root):
     contract = tomllib.loads((root / "pyproject.toml").read_text())["tool"]["importlinter"]
-    enforced = [name for row in contract["contracts"][0]["layers"] for name in row.split(" | ")]
-    documented = [name.removesuffix(".py") for name in layers(root, "src/eclosed/")]
-    assert [*documented, "__main__"] == enforced[::-1]
+    enforced = [name for row in contract["contracts"][at]["layers"] for name in row.split(" | ")]
+    documented = [name.removesuffix(".py") for name in layers(root, heading)]
+    assert documented + ["__main__"] * (at == 0) == enforced[::-1]
 
 
 def test_headers_include_only_earlier_layers(root):
