@@ -266,6 +266,4 @@ def test_a_plan_leaves_the_false_discovery_rate_nothing_to_add(rng):
         test.update({"arm": arm, **dict(zip(names, values, strict=True))})
         discoveries = ec.reject(test.log_evalues, log=True, error_rate="fdr")
         found[plan] = test.rejected.sum(), discoveries.sum()
-    print(found)
-    assert found[2000][1] <= found[2000][0] + 2
-    assert found[None][0] < found[2000][1] < found[None][1]
+    assert (found[2000], found[None][1]) == ((137, 137), 176)

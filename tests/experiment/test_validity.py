@@ -1,12 +1,14 @@
 """The error rate and the power, by simulations that could fail.
 
-tests/support/scenarios.py runs every scenario, at length.
+scenarios.py and claims.py, in tests/support, run them all at length.
 """
 
 import numpy as np
 import pytest
 
 import eclosed as ec
+from claims import LIMIT, Cell, noise, power
+from kinds import KINDS
 from scenarios import RUNS, Runs, error_rate
 from stopping import stopping_ratios
 
@@ -48,6 +50,21 @@ def test_a_plan_has_the_power_that_it_promised(method, unit, rng):
             test.update({"arm": arm, "id": ids, **dict(zip(RUNS, values, strict=True))}, unit=unit)
         found.append(test.rejected)
     assert np.mean(found) > 0.75
+
+
+@pytest.mark.parametrize(
+    ("kind", "given"),
+    [
+        ("rare amount", "summaries"),
+        ("nearly perfect percentage", "rows"),
+        ("crash-free sessions", "rows"),
+    ],
+)
+def test_a_small_arm_at_its_margin_is_not_called_safe(kind, given, rng):
+    """A test that takes its variance from the sample errs in over a fifth of these runs."""
+    cell = Cell(kind, "small arm", "right plan", given, "guardrail")
+    assert power(cell, KINDS[kind].harm, 120, rng) <= LIMIT + noise(120)
+    assert power(cell, 0, 20, rng, units=100_000 if given == "summaries" else 20_000) > 0.6
 
 
 def test_a_ramp_defeats_a_mixture_with_estimated_variances(rng):

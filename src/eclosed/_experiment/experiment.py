@@ -153,15 +153,17 @@ class Experiment(Tabular, Resumable):
 
         Parameters
         ----------
-        rows : pandas, polars, PyArrow or Dask table, or a mapping of columns
+        rows : pandas, polars, PyArrow, DuckDB or Dask table, or a mapping of columns
             One row for each unit that was randomised, with its metrics final. A missing metric
-            leaves the row out of that metric alone. Other columns are ignored.
+            leaves the row out of that metric alone. Other columns are ignored. A lazy table is
+            read in batches, and by the exact method twice.
         arm : str
             The column of arm labels.
         unit : str, optional
             A column of ids. A unit that is repeated in this table is refused. So is a table that
             repeats an earlier one, or many of the earlier units. Between the partitions of a Dask
-            table only a sample of the units is compared, so a few repeats there may pass.
+            table, or past four million rows of any other lazy one, only a sample of the units is
+            compared, so a few repeats there may pass.
         count : str, optional
             A column of how many identical units each row stands for. Each must have been
             randomised on its own, so this is not for a user's sessions or orders.
@@ -228,7 +230,9 @@ class Experiment(Tabular, Resumable):
         """Say how long a planned experiment must run, and what it can detect. Nothing is changed.
 
         Each hypothesis is planned at the weight that it starts with, or that it first receives. The
-        figures are approximate, and for the exact method they assume that updates pass `unit`.
+        figures are approximate, and for the exact method they assume that updates pass `unit`. For
+        few events or a small sample they come from seeded trials, which take about a second for
+        each hypothesis. An impossible `effect` gets NaN and an :class:`InputWarning`.
 
         Parameters
         ----------
@@ -332,7 +336,8 @@ class Experiment(Tabular, Resumable):
 
         With a plan, ``conditional_power`` is the chance of rejection by its end, if the true
         difference is `effect` or, without one, the difference that the plan finds four times in
-        five. For two sides it is taken in the direction that is ahead.
+        five. For two sides it is taken in the direction that is ahead. It is 0 while a guard holds
+        the metric, and is rough where there are few events.
         """
         return self._frame(columns_of(self._study, as_flag(trimmed, "trimmed")), "to_frame")
 

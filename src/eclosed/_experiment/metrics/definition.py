@@ -33,8 +33,9 @@ class Metric:
         A second column. The metric is then the ratio of the two columns' sums. A row that lacks
         either value is left out.
     covariates : sequence of str
-        Numeric or boolean columns that were fixed **before** assignment, such as last month's
-        values. Whatever they predict is taken out of the noise. A missing one never drops its row.
+        Columns that were fixed **before** assignment, such as last month's values. Whatever they
+        predict is taken out of the noise. Each holds numbers, or up to 50 strings or categories,
+        which may first appear in any update. A missing one never drops its row.
     cap : float or (lower, upper), optional
         The limits to which the column's values are clipped. The hypothesis is then about the
         capped metric.
@@ -44,7 +45,8 @@ class Metric:
         better, and it always uses the normal method.
     effect : float or str, optional
         A difference worth finding. It and `margin` are in the metric's units, or are a percentage
-        of the control's mean, such as ``"2%"``.
+        of the control's mean, such as ``"2%"``. A guardrail's is the improvement that you expect
+        or, with a sign as in ``"+1%"``, ``"+0.5"`` or ``-0.5``, the arm minus the control.
     alternative : {"two-sided", "greater", "less"}, optional
         It and `effect` take the place of the experiment's.
 
