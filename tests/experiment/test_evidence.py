@@ -60,12 +60,9 @@ def test_every_build_gives_the_same_bits(weighted, rng):
         gains, squares, moments = np.zeros((1, 2, 32)), np.zeros((1, 2)), np.zeros((5, 4, 1))
         build.place_bets(y[None], counts, bounds, places, terms, SCALES[None], gains, squares)
         build.moments(y[None], counts, bounds, moments, extremes := np.zeros((3, 1)))
-        estimates = np.zeros((11, 1, 1))
-        contrast = np.array([[3, 0, 1, 2]]), np.array([[1.0, 1, -1, -1]])
-        build.estimate_contrasts(moments, moments, moments[0], *contrast, estimates)
         wealths = np.zeros((1, 2))
         build.bet_toward_targets(np.array([4.0]), gains, squares, np.ones(1), wealths)
-        found = [gains, squares, moments, extremes, estimates, wealths]
+        found = [gains, squares, moments, extremes, wealths]
         results.append(np.concatenate(found, axis=None))
     assert np.isfinite(builds.same_bits(results)).all()
 

@@ -155,9 +155,6 @@ def moments(
     values: _Array, counts: _Array | None, bounds: _Array, out: _Array, extremes: _Array
 ) -> None: ...
 def merge_moments(first: _Array, second: _Array, out: _Array) -> None: ...
-def estimate_contrasts(
-    adjusted: _Array, plain: _Array, usable: _Array, members: _Array, signs: _Array, out: _Array
-) -> None: ...
 def choose_bets(
     now: _Array,
     past: _Array,

@@ -19,13 +19,6 @@ cdef extern from "support.hpp" namespace "eclosed::ECLOSED_ISA" nogil:
         Extremes()
         double lowest, highest, nonzero
 
-    cppclass Cell:
-        double sign, usable
-        Moments adjusted, plain
-
-    cppclass Estimate:
-        pass
-
     cppclass Bet:
         double origin, offset, spread, own_chance, other_chance
         const double *stakes
@@ -38,7 +31,6 @@ cdef extern from "support.hpp" namespace "eclosed::ECLOSED_ISA" nogil:
 
     Moments find_moments(const Observations &, Extremes &, cpp.Context &) except +translate
     Moments merged(const Moments &, const Moments &)
-    Estimate estimate_contrast(const vector[Cell] &)
     bool choose_score(const Moments &, const Moments &, Bet &)
     double add_log_wealth(
         const Observations &, const Bet &, double *, double *, cpp.Context &) except +translate
@@ -109,34 +101,6 @@ cdef Moments moments_at(const double[:, :, ::1] stack, Py_ssize_t row, Py_ssize_
 cdef int expect_moments(const double[:, :, ::1] stack, Py_ssize_t rows,
                         Py_ssize_t columns) except -1:
     return expect(stack.shape[0] == 5 and stack.shape[1] == rows and stack.shape[2] == columns)
-
-
-def estimate_contrasts(const double[:, :, ::1] adjusted not None,
-                       const double[:, :, ::1] plain not None, const double[:, ::1] usable not None,
-                       const int64_t[:, ::1] members not None, const double[:, ::1] signs not None,
-                       double[:, :, ::1] out not None):
-    """The first three are by cell and metric. Each contrast has a row of cells in `members`, and of
-    their `signs`, where 0 leaves one out. `out` is by field of Estimate, contrast and metric."""
-    cdef vector[Cell] cells
-    cdef Cell cell
-    cdef Py_ssize_t contrast, metric, j, at, field, metrics = usable.shape[1]
-    expect_moments(adjusted, usable.shape[0], metrics)
-    expect_moments(plain, usable.shape[0], metrics)
-    expect(members.shape[0] == signs.shape[0] == out.shape[1] and out.shape[2] == metrics)
-    expect(members.shape[1] == signs.shape[1] > 0 and out.shape[0] * 8 == sizeof(Estimate))
-    for contrast in range(members.shape[0]):
-        for metric in range(metrics):
-            cells.clear()
-            for j in range(members.shape[1]):
-                at, cell.sign = members[contrast, j], signs[contrast, j]
-                expect(0 <= at < usable.shape[0] and (j > 0 or cell.sign != 0))
-                if cell.sign != 0:
-                    cell.adjusted = moments_at(adjusted, at, metric)
-                    cell.plain, cell.usable = moments_at(plain, at, metric), usable[at, metric]
-                    cells.push_back(cell)
-            found = estimate_contrast(cells)
-            for field in range(out.shape[0]):
-                memcpy(&out[field, contrast, metric], <const char *> &found + 8 * field, 8)
 
 
 def choose_bets(const double[:, :, ::1] now not None, const double[:, :, ::1] past not None,
