@@ -2,10 +2,12 @@
 
 import importlib
 import os
+import re
 import shutil
 import subprocess
 import sys
 import sysconfig
+import tomllib
 import venv
 from importlib import metadata
 from pathlib import Path
@@ -86,6 +88,57 @@ def test_cpp(tmp_path, rng):
         adjusted, rejected = np.array(output.split(), float).reshape(-1, 2).T
         assert np.array_equal(adjusted, ec.adjust(evalues, graph).ravel())
         assert np.array_equal(rejected, ec.reject(evalues, graph).ravel())
+
+
+CONSUMER = """cmake_minimum_required(VERSION 3.18)
+project(consumer CXX)
+{find}
+add_executable(consumer main.cpp)
+target_link_libraries(consumer PRIVATE eclosed::eclosed)
+"""
+GENERATOR = [] if os.name == "nt" else ["-GNinja"]
+
+
+def configure_consumer(folder, find, *options):
+    folder.mkdir(exist_ok=True)
+    (folder / "CMakeLists.txt").write_text(CONSUMER.format(find=find))
+    (folder / "main.cpp").write_text(
+        "#include <eclosed/eclosed.hpp>\nint main() { return int(eclosed::Workspace().size()); }\n"
+    )
+    run("cmake", "-S", folder, "-B", folder / "build", *GENERATOR, *options)
+    return folder / "build"
+
+
+def test_a_package_installed_without_python_can_be_moved(tmp_path, root):
+    source, build, prefix = tmp_path / "source", tmp_path / "build", tmp_path / "prefix"
+    for folder in ("cmake", "src/eclosed/_core/cmake", "src/eclosed/_core/include"):
+        shutil.copytree(root / folder, source / folder)
+    for name in ("CMakeLists.txt", "LICENSE", "pyproject.toml"):
+        shutil.copy(root / name, source)
+    run("cmake", "-S", source, "-B", build, *GENERATOR)
+    run("cmake", "--install", build, "--prefix", prefix)
+    assert "Python" not in (build / "CMakeCache.txt").read_text()
+    shutil.rmtree(source)
+    shutil.rmtree(build)
+    moved = prefix.rename(tmp_path / "moved away")
+
+    version = tomllib.loads((root / "pyproject.toml").read_text("utf-8"))["project"]["version"]
+    numbers = re.match(r"\d+(\.\d+)*", version)[0]
+    consumer, hint = tmp_path / "consumer", f"-DCMAKE_PREFIX_PATH={moved}"
+    built = configure_consumer(
+        consumer, f"find_package(eclosed {numbers} EXACT CONFIG REQUIRED)", hint
+    )
+    assert f"eclosed_DIR:PATH={moved.as_posix()}" in (built / "CMakeCache.txt").read_text()
+    run("cmake", "--build", built)
+    with pytest.raises(AssertionError, match="999"):
+        configure_consumer(consumer, "find_package(eclosed 999 CONFIG REQUIRED)", hint)
+
+
+def test_a_subdirectory_installs_nothing(tmp_path, root):
+    find = f'add_subdirectory("{root.as_posix()}" eclosed)'
+    built = configure_consumer(tmp_path / "parent", find)
+    run("cmake", "--install", built, "--prefix", tmp_path / "prefix")
+    assert not (tmp_path / "prefix").exists()
 
 
 def test_c(tmp_path, monkeypatch, rng):

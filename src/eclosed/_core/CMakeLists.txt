@@ -74,9 +74,3 @@ foreach(build IN LISTS ECLOSED_BUILDS)
   set_target_properties(_${build} PROPERTIES CXX_VISIBILITY_PRESET hidden VISIBILITY_INLINES_HIDDEN ON)
   install(TARGETS _${build} LIBRARY DESTINATION eclosed/_core)
 endforeach()
-
-include(CMakePackageConfigHelpers)
-write_basic_package_version_file(
-  "${CMAKE_CURRENT_BINARY_DIR}/eclosedConfigVersion.cmake"
-  VERSION ${SKBUILD_PROJECT_VERSION} COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)
-install(FILES "${CMAKE_CURRENT_BINARY_DIR}/eclosedConfigVersion.cmake" DESTINATION eclosed/_core/cmake)

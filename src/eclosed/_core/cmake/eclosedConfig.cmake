@@ -3,7 +3,10 @@ if(TARGET eclosed::eclosed)
   return()
 endif()
 
-get_filename_component(_eclosed_include "${CMAKE_CURRENT_LIST_DIR}/../include" ABSOLUTE)
+# In a checkout and in a wheel the headers are beside this folder. An installed package says where.
+if(NOT DEFINED _eclosed_include)
+  get_filename_component(_eclosed_include "${CMAKE_CURRENT_LIST_DIR}/../include" ABSOLUTE)
+endif()
 add_library(eclosed::eclosed INTERFACE IMPORTED ${ECLOSED_TARGET_SCOPE})
 target_include_directories(eclosed::eclosed INTERFACE "${_eclosed_include}")
 unset(_eclosed_include)
