@@ -11,6 +11,8 @@ from scipy import stats
 
 import builds
 import eclosed as ec
+from eclosed._core import bindings
+from eclosed._experiment.statistics.moments import moments_by_cell
 from eclosed._experiment.statistics.sample_ratio import log_sample_ratio
 from eclosed._experiment.statistics.scales import SCALES, scale_weights
 
@@ -50,12 +52,74 @@ def test_the_exact_method_is_its_formula(rng):
         assert test.log_evalues[0] == pytest.approx(np.logaddexp.reduce(wealth), abs=1e-10)
 
 
+def log_gains(y, p, stakes):
+    """Of the core's bets on rows that are all in the arm, whose scores are their values."""
+    gains, squares = np.zeros((1, 1, 32)), np.zeros((1, 1))
+    bounds, places = np.array([0, len(y), len(y)]), np.array([[0, 0, 1]])
+    terms = np.array([[0, 0, 1, p, 1 - p]])
+    bindings.place_bets(y[None], None, bounds, places, terms, stakes[None], gains, squares)
+    return gains.ravel(), squares.item()
+
+
+@pytest.mark.parametrize("p", [0.5, 0.03, 0.9, 1e-4, 1e-12])
+@pytest.mark.parametrize("size", [1, 15, 63, 64, 65, 512, 1300])
+def test_the_bets_are_their_formula_in_runs_of_any_length(p, size, rng):
+    stakes = rng.uniform(0.1, 8) * SCALES
+    at_the_clip = rng.choice([-0.5, 0.5], size) / max(p, 1 - p) / stakes[4]
+    for y in (rng.normal(size=size), rng.standard_cauchy(size), at_the_clip, 1.01 * at_the_clip):
+        y[rng.random(size) < 0.05] = np.nan
+        z = np.nan_to_num(y)
+        bets = np.clip(np.outer(np.append(stakes, -stakes), z), -0.5 / (1 - p), 0.5 / p)
+        gains, squares = log_gains(y, p, stakes)
+        assert gains == pytest.approx(np.log1p((1 - p) * bets).sum(axis=1), rel=1e-13, abs=1e-12)
+        assert squares == pytest.approx(z @ z, rel=1e-13)
+
+
+@pytest.mark.parametrize("p", [0.5, 0.03, 0.9])
+def test_a_bet_among_many_rows_is_fair(p, rng):
+    """Moving any one row between the sides leaves the mean of the wealth as it is without it."""
+    y = rng.standard_t(3, 128)
+    for row in range(0, 128, 9):
+        without = np.where(np.arange(128) == row, np.nan, y)
+        in_arm = log_gains(y, p, SCALES)[0] - log_gains(without, p, SCALES)[0]
+        in_control = np.roll(log_gains(np.where(np.isnan(without), y, 0), 1 - p, SCALES)[0], 16)
+        assert p * np.exp(in_arm) + (1 - p) * np.exp(in_control) == pytest.approx(1, abs=1e-13)
+
+
 @pytest.mark.parametrize("weighted", [False, True])
-def test_every_build_gives_the_same_bits(weighted, rng):
+def test_sums_over_several_columns_are_their_formulas(weighted, rng):
+    columns = (rng.lognormal(size=900), 1e6 + rng.normal(size=900), rng.random(900) < 0.3)
+    counts = rng.integers(4, size=900).astype(float) if weighted else None
+    table, bounds, results = np.array(columns), np.array([0, 7, 300, 300, 900]), []
+    if weighted:
+        columns[0][counts == 0] = np.nan
+    moments = moments_by_cell(table, counts, bounds)[0]
+    coefficients, origins = rng.normal(size=3), table[:, 0].copy()
+    for build in builds.BUILDS:
+        pairs, triples, scores = np.zeros((4, 3, 3)), np.zeros((4, 2, 2, 2)), np.zeros(900)
+        build.column_products(columns, counts, bounds, moments.stack, pairs, triples)
+        build.write_scores(columns, coefficients, origins, 2.0, 7, 800, scores)
+        results.append(np.nan_to_num(np.concatenate([pairs, triples, scores], axis=None)))
+    builds.same_bits(results)
+    for cell, rows in enumerate(map(slice, bounds, bounds[1:])):
+        c = counts[rows] if weighted else np.ones(900)[rows]
+        x = table[:, rows] - moments.origin[cell, :, None] - moments.offset[cell, :, None]
+        x /= np.maximum(np.sqrt(x**2 @ c), 1e-100)[:, None]
+        assert pairs[cell] == pytest.approx(c * x @ x.T, abs=1e-13)
+        cubes = np.einsum("i,ji,ki,li", c, *[x[:2]] * 3)
+        assert triples[cell] == pytest.approx(cubes, abs=1e-13)
+    expected = np.zeros(900)
+    expected[7:800] = (2 + coefficients @ (np.array(columns) - origins[:, None]))[7:800]
+    np.testing.assert_allclose(scores, expected, atol=1e-13)
+
+
+@pytest.mark.parametrize("p", [1e-9, 0.3])
+@pytest.mark.parametrize("weighted", [False, True])
+def test_every_build_gives_the_same_bits(weighted, p, rng):
     y = np.where(rng.random(2001) < 0.1, np.nan, rng.standard_cauchy(2001))
     counts, results = rng.integers(4, size=2001).astype(float) if weighted else None, []
     bounds, places = np.array([0, 400, 900, 1500, 2001]), np.array([[0, 0, 1]])
-    terms = np.array([[1, 0.5, 3, 1e-9, 1 - 1e-9]])
+    terms = np.array([[1, 0.5, 3, p, 1 - p]])
     for build in builds.BUILDS:
         gains, squares, moments = np.zeros((1, 2, 32)), np.zeros((1, 2)), np.zeros((5, 4, 1))
         build.place_bets(y[None], counts, bounds, places, terms, SCALES[None], gains, squares)

@@ -155,6 +155,23 @@ def moments(
     values: _Array, counts: _Array | None, bounds: _Array, out: _Array, extremes: _Array
 ) -> None: ...
 def merge_moments(first: _Array, second: _Array, out: _Array) -> None: ...
+def column_products(
+    columns: tuple[_Array, ...],
+    counts: _Array | None,
+    bounds: _Array,
+    found: _Array,
+    correlations: _Array,
+    coskews: _Array,
+) -> None: ...
+def write_scores(
+    columns: tuple[_Array, ...],
+    coefficients: _Array,
+    origins: _Array,
+    constant: float,
+    first: int,
+    end: int,
+    out: _Array,
+) -> None: ...
 def choose_bets(
     now: _Array,
     past: _Array,

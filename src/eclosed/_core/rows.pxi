@@ -19,6 +19,19 @@ cdef extern from "support.hpp" namespace "eclosed::ECLOSED_ISA" nogil:
         Extremes()
         double lowest, highest, nonzero
 
+    cppclass MetricColumn:
+        const double *numbers
+        const uint8_t *marks
+
+    cppclass MetricRows:
+        const MetricColumn *columns
+        size_t width, first, end
+
+    cppclass ColumnProducts:
+        double *correlations
+        double *coskews
+        size_t outcomes
+
     cppclass Bet:
         double origin, offset, spread, own_chance, other_chance
         const double *stakes
@@ -31,6 +44,10 @@ cdef extern from "support.hpp" namespace "eclosed::ECLOSED_ISA" nogil:
 
     Moments find_moments(const Observations &, Extremes &, cpp.Context &) except +translate
     Moments merged(const Moments &, const Moments &)
+    void add_products(const MetricRows &, const double *, const Moments *, const ColumnProducts &,
+                      cpp.Context &) except +translate
+    void combine_columns(const MetricRows &, const double *, const double *, double, double *,
+                         cpp.Context &) except +translate
     bool choose_score(const Moments &, const Moments &, Bet &)
     double add_log_wealth(
         const Observations &, const Bet &, double *, double *, cpp.Context &) except +translate
@@ -101,6 +118,70 @@ cdef Moments moments_at(const double[:, :, ::1] stack, Py_ssize_t row, Py_ssize_
 cdef int expect_moments(const double[:, :, ::1] stack, Py_ssize_t rows,
                         Py_ssize_t columns) except -1:
     return expect(stack.shape[0] == 5 and stack.shape[1] == rows and stack.shape[2] == columns)
+
+
+cdef vector[MetricColumn] metric_columns(tuple columns, Py_ssize_t size) except *:
+    """Each is an array of floats or of booleans, whose memory lasts as long as the tuple."""
+    cdef vector[MetricColumn] found = vector[MetricColumn](len(columns))
+    cdef const double[::1] numbers
+    cdef const uint8_t[::1] marks
+    for j, column in enumerate(columns):
+        if column.itemsize == 1:
+            marks = column
+            expect(marks.shape[0] == size)
+            found[j].marks = &marks[0]
+        else:
+            numbers = column
+            expect(numbers.shape[0] == size)
+            found[j].numbers = &numbers[0]
+    return found
+
+
+def column_products(tuple columns not None, const double[::1] counts,
+                    const int64_t[::1] bounds not None, const double[:, :, ::1] found not None,
+                    double[:, :, ::1] correlations not None, double[:, :, :, ::1] coskews not None):
+    """`found` is as `moments` gives it. The last two are by group and columns, and start at 0."""
+    cdef cpp.Call call
+    cdef MetricRows rows
+    cdef ColumnProducts out
+    cdef Py_ssize_t group, j, groups = bounds.shape[0] - 1, width = len(columns)
+    cdef vector[Moments] own = vector[Moments](width)
+    cdef const double *weights = NULL
+    expect(width > 0)
+    cdef Py_ssize_t size = len(columns[0])
+    cdef vector[MetricColumn] held = metric_columns(columns, size)
+    expect_rising(bounds, size)
+    if counts is not None:
+        expect(counts.shape[0] == size)
+        weights = &counts[0]
+    expect_moments(found, groups, width)
+    expect(correlations.shape[0] == coskews.shape[0] == groups)
+    expect(correlations.shape[1] == correlations.shape[2] == width)
+    expect(coskews.shape[1] == coskews.shape[2] == coskews.shape[3] <= width)
+    rows.columns, rows.width, out.outcomes = held.data(), width, coskews.shape[1]
+    watch(call, size)
+    for group in range(groups):
+        for j in range(width):
+            own[j] = moments_at(found, group, j)
+        rows.first, rows.end = bounds[group], bounds[group + 1]
+        out.correlations, out.coskews = &correlations[group, 0, 0], &coskews[group, 0, 0, 0]
+        with nogil:
+            add_products(rows, weights, own.data(), out, call.context)
+
+
+def write_scores(tuple columns not None, const double[::1] coefficients not None,
+                 const double[::1] origins not None, double constant, Py_ssize_t first,
+                 Py_ssize_t end, double[::1] out not None):
+    """Fill `out[first:end]`. It is as long as each column."""
+    cdef cpp.Call call
+    cdef MetricRows rows
+    cdef vector[MetricColumn] held = metric_columns(columns, out.shape[0])
+    expect(len(columns) == coefficients.shape[0] == origins.shape[0])
+    expect(0 <= first <= end <= out.shape[0])
+    rows.columns, rows.width, rows.first, rows.end = held.data(), held.size(), first, end
+    watch(call, end - first)
+    with nogil:
+        combine_columns(rows, &coefficients[0], &origins[0], constant, &out[0], call.context)
 
 
 def choose_bets(const double[:, :, ::1] now not None, const double[:, :, ::1] past not None,

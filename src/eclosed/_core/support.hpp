@@ -9,6 +9,7 @@
 #include <eclosed/detail/items/testing.hpp>
 #include <eclosed/detail/monitoring.hpp>
 #include <eclosed/detail/ragged.hpp>
+#include <eclosed/detail/rows/columns.hpp>
 #include <eclosed/detail/rows/planned_betting.hpp>
 #include <eclosed/detail/sorting/grouping.hpp>
 #include <eclosed/eclosed.hpp>

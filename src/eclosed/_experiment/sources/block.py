@@ -1,57 +1,44 @@
-"""The rows of a metric that has several columns."""
+"""The rows of a metric that has several columns. The core's columns.hpp has the formulas."""
 
-from collections.abc import Iterator
-from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ..._core import bindings
 from ..._util.types import Floats, Integers
 from ..metrics.group import PooledScore
 from ..statistics.joint import Joint, places_among
 from ..statistics.moments import Extremes, Moments, moments_by_cell
 from .covariates import Covariates
 
-_CHUNK_ROWS = 2**13  # so that the temporary arrays stay in the cache
-
 
 class Block(NamedTuple):
     """Sorted by cell. A row that lacks an outcome is NaN in the first, and counts for nothing."""
 
-    outcomes: Floats  # a row for each
+    outcomes: list[Floats]
     covariates: Covariates
 
-    def add_up(self, counts: Floats | None, bounds: Integers, out: Joint) -> Extremes:
-        """Fills an empty joint for one metric, and returns the extremes of all its columns."""
-        columns, first = self._columns(), np.s_[: len(self.outcomes)]
+    def add_up(self, own: Moments, counts: Floats | None, bounds: Integers, out: Joint) -> Extremes:
+        """Fills an empty joint for one metric, given the moments of its `own` column.
+
+        It returns the extremes of its other columns, each in its place among them all.
+        """
+        arrays, columns, weights = self._arrays(), self._columns(), self._weights(counts)
+        stack = np.empty((*own.stack.shape, len(columns)))
+        stack[..., 0] = own.stack
         extremes = np.zeros((len(Extremes._fields), out.width))
-        weights = self._weights(counts)
-        parts = chain([self.outcomes], (np.asarray(x, float)[None] for x in self.covariates.values))
-        found, own_extremes = zip(
-            *(moments_by_cell(x, weights, bounds) for x in parts), strict=True
-        )
-        moments = Moments(np.concatenate([part.stack for part in found], axis=-1))
-        extremes[:, columns] = np.hstack(own_extremes)
-        out.moments.count[...] = moments.count[:, :1]
-        out.moments.stack[..., columns] = moments.stack
-        per_root = 1 / np.where(moments.root_squares > 1e-300, moments.root_squares, np.inf)
-        for cell in range(len(bounds) - 1):
-            products = np.zeros((len(columns),) * 2)
-            for rows in _chunks(bounds[cell], bounds[cell + 1]):
-                scaled = self._less(moments.origin[cell], rows)
-                scaled -= moments.offset[cell, :, None]
-                if weights is not None:
-                    scaled[:, weights[rows] == 0] = 0
-                scaled *= per_root[cell, :, None]
-                weighted = scaled if weights is None else scaled * weights[rows]
-                products += weighted @ scaled.T
-                if out.outcomes > 1:
-                    out.coskews[cell] += (weighted[first][:, None] * scaled[first]) @ scaled[
-                        first
-                    ].T
-            out.correlations[cell, columns[:, None], columns] = products
-        if out.outcomes == 1:
-            out.coskews[:, 0, 0, 0] = moments.skew[:, 0]
+        for at, array in enumerate(arrays[1:], 1):
+            found, reached = moments_by_cell(np.asarray(array, float)[None], weights, bounds)
+            stack[..., at], extremes[:, columns[at], None] = found.stack[..., 0], reached
+        out.moments.count[...] = own.count[:, None]
+        out.moments.stack[..., columns] = stack
+
+        correlations = np.zeros((len(own.count), len(columns), len(columns)))
+        coskews = np.zeros(out.coskews.shape)
+        bindings.column_products(arrays, weights, bounds, stack, correlations, coskews)
+        out.correlations[:, columns[:, None], columns] = correlations
+        out.coskews[...] = coskews if out.outcomes > 1 else own.skew[:, None, None, None]
         return Extremes(*extremes)
 
     def write_scores(self, score: PooledScore, start: int, end: int, out: Floats) -> None:
@@ -62,9 +49,11 @@ class Block(NamedTuple):
         absent = np.ones(len(score.origins), bool)
         absent[columns] = False
         constant = score.coefficients[absent] @ -score.origins[absent]
-        for rows in _chunks(start, end):
-            out[rows] = score.coefficients[columns] @ self._less(score.origins[columns], rows)
-            out[rows] += constant
+        terms = score.coefficients[columns], score.origins[columns], constant
+        bindings.write_scores(self._arrays(), *terms, start, end, out)
+
+    def _arrays(self) -> tuple[NDArray[Any], ...]:
+        return *self.outcomes, *self.covariates.values
 
     def _columns(self) -> Integers:
         """The place of each that it holds, among all the metric's columns."""
@@ -76,16 +65,3 @@ class Block(NamedTuple):
         if not (left_out := np.isnan(self.outcomes[0])).any():
             return counts
         return np.where(left_out, 0.0, 1.0 if counts is None else counts)
-
-    def _less(self, origins: Floats, rows: slice) -> Floats:
-        """Some rows of the columns that it holds, each less its origin."""
-        found = np.empty((len(origins), rows.stop - rows.start))
-        for out, column, origin in zip(
-            found, [*self.outcomes, *self.covariates.values], origins, strict=True
-        ):
-            np.subtract(column[rows], origin, out=out)
-        return found
-
-
-def _chunks(start: int, end: int) -> Iterator[slice]:
-    return (slice(at, min(at + _CHUNK_ROWS, end)) for at in range(start, end, _CHUNK_ROWS))

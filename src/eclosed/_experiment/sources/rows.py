@@ -15,7 +15,7 @@ from ..._util.types import Floats, Integers
 from ..design import Design
 from ..metrics.definition import limits
 from ..statistics.joint import Joint
-from ..statistics.moments import LARGEST_VALUE, Extremes, moments_by_cell
+from ..statistics.moments import LARGEST_VALUE, Extremes, Moments, moments_by_cell
 from ..statistics.sums import Sums
 from .block import Block
 from .covariates import Covariates, refuse_many_levels
@@ -115,7 +115,7 @@ class RowReader:
             for metric in self.design.metrics:
                 locate = in_column(self.argument, metric.column)
                 refuse_huge(columns[metric.column].floats(locate), locate)
-        joints, extremes = self._joints(blocks, counts, cell_bounds, extremes)
+        joints, extremes = self._joints(blocks, counts, cell_bounds, moments, extremes)
         batch = Batch(Sums(units, moments, joints), extremes, clipped, sample, largest_count)
         return Rows(values, blocks, counts, bounds, hashes, batch)
 
@@ -130,10 +130,9 @@ class RowReader:
             read_sorted(columns[metric.column], locate, order, row, checked=metric.cap is not None)
             if metric.cap is not None:
                 lower, upper = limits(metric.cap)
-                beyond = np.flatnonzero((row < lower) | (row > upper))
-                changed = beyond[row[beyond] != 0]
-                clipped[at] = len(changed) if counts is None else counts[changed].sum()
-                row[beyond] = np.clip(row[beyond], lower, upper)
+                changed = ((row < lower) | (row > upper)) & (row != 0)
+                clipped[at] = np.count_nonzero(changed) if counts is None else counts[changed].sum()
+                np.clip(row, lower, upper, out=row)
         return values, clipped
 
     def _blocks(self, own: Floats, columns: dict[str, Column], order: Integers) -> dict[int, Block]:
@@ -142,20 +141,23 @@ class RowReader:
         for group in self.design.groups:
             covariates = Covariates.read(columns, group.covariates, order, self.argument)
             for at, metric in zip(group.positions.tolist(), group.metrics, strict=True):
-                outcomes = own[at : at + 1]
-                if others := group.kind.outcomes(metric)[1:]:
-                    outcomes = np.empty((group.outcomes, len(order)))
-                    for row, name in zip(outcomes[1:], others, strict=True):
-                        read_sorted(columns[name], in_column(self.argument, name), order, row, True)
-                        own[at, np.isnan(row)] = np.nan
-                    outcomes[0] = own[at]
+                outcomes = [own[at]]
+                for name in group.kind.outcomes(metric)[1:]:
+                    outcomes.append(row := np.empty(len(order)))
+                    read_sorted(columns[name], in_column(self.argument, name), order, row, True)
+                    own[at, np.isnan(row)] = np.nan
                 blocks[at] = Block(outcomes, covariates)
         return blocks
 
     def _joints(
-        self, blocks: dict[int, Block], counts: Floats | None, bounds: Integers, own: Extremes
+        self,
+        blocks: dict[int, Block],
+        counts: Floats | None,
+        bounds: Integers,
+        moments: Moments,
+        own: Extremes,
     ) -> tuple[tuple[Joint, ...], Extremes]:
-        """With the extremes of all the numeric columns, given those of the metrics' `own`."""
+        """With the extremes of all the numeric columns. The last two are of the metrics' own."""
         if not blocks:
             return (), own
         joints, extremes = [], [np.array(own)]
@@ -163,7 +165,8 @@ class RowReader:
             positions = group.positions.tolist()
             joint = group.empty_joint(len(bounds) - 1, blocks[positions[0]].covariates.levels)
             for member, at in enumerate(positions):
-                found = blocks[at].add_up(counts, bounds, joint.of_metric(member))
+                first = Moments(moments.stack[..., at])
+                found = blocks[at].add_up(first, counts, bounds, joint.of_metric(member))
                 extremes.append(np.array(found)[:, group.other_columns])
             joints.append(joint)
         return tuple(joints), Extremes(*np.hstack(extremes))

@@ -23,6 +23,9 @@ struct Observations {
   }
 };
 
+// A smaller spread counts as none, since its reciprocal could overflow.
+inline constexpr double least_spread = 1e-300;
+
 struct Moments {
   double count = 0, origin = 0, offset = 0, root_squares = 0, skew = 0;
 
