@@ -2,6 +2,8 @@
 // rows of each.
 #pragma once
 
+#include <algorithm>
+#include <optional>
 #include <string_view>
 #include <utility>
 #include <vector>
@@ -10,6 +12,9 @@
 #include "../runtime/context.hpp"
 
 namespace eclosed::ECLOSED_ISA {
+
+// The increment of SplitMix64, which is 2^64 divided by the golden ratio.
+inline constexpr std::uint64_t golden_gamma = 0x9e3779b97f4a7c15;
 
 // The finaliser of SplitMix64, which maps words one to one.
 ECLOSED_INLINE std::uint64_t scramble(std::uint64_t word) {
@@ -27,7 +32,7 @@ ECLOSED_INLINE std::uint64_t little_endian_word(const unsigned char* bytes) {
 
 // Saved experiments hold these hashes, so the function must never change.
 inline std::uint64_t hash_bytes(const unsigned char* bytes, size_t size) {
-  std::uint64_t hash = scramble(size + 0x9e3779b97f4a7c15);
+  std::uint64_t hash = scramble(size + golden_gamma);
   for (size_t at = 0; at < size; at += 8) {
     std::uint64_t word = 0;
     if (size - at >= 8) {
@@ -106,9 +111,66 @@ std::vector<std::int64_t> number_by_hashing(size_t rows, Hash hash, Same same, s
   return first_rows;
 }
 
-// The same for strings.
+// A string of up to 15 bytes as two words: its bytes, then zeros, and last its length. It is read,
+// hashed and compared with no branch on its length, which a column of labels makes unpredictable.
+struct ShortString {
+  static constexpr size_t longest = 15;
+  std::uint64_t low, high;
+
+  static ECLOSED_INLINE ShortString of(const Strings& strings, size_t row) {
+    static constexpr unsigned char masks[2 * longest + 1] = {255, 255, 255, 255, 255, 255, 255, 255,
+                                                             255, 255, 255, 255, 255, 255, 255};
+    const size_t length = strings.length(row);
+    const unsigned char *bytes = strings.bytes + strings.offsets[row],
+                        *mask = masks + longest - length;
+    unsigned char padded[longest + 1];
+    if (strings.offsets[strings.size] - strings.offsets[row] < std::int64_t{sizeof padded}) {
+      std::fill(std::copy_n(bytes, length, padded), std::end(padded), '\0');
+      bytes = padded;  // since two words would reach past the last string
+    }
+    const auto word = [&](size_t at) {
+      return little_endian_word(bytes + at) & little_endian_word(mask + at);
+    };
+    return {word(0), word(8) | std::uint64_t{length} << 56};
+  }
+
+  // By Knuth's multiplicative method.
+  std::uint8_t hash() const { return static_cast<std::uint8_t>((low ^ high) * golden_gamma >> 56); }
+  bool operator!=(const ShortString& other) const { return low != other.low || high != other.high; }
+};
+
+// Numbers the keys as `number_by_hashing` does, in one pass, if they are few and short. Otherwise
+// it gives up, and returns nothing.
+inline std::optional<std::vector<std::int64_t>> number_labels(Strings keys, std::int64_t* codes,
+                                                              Context& context) {
+  constexpr size_t slots = 256, most_labels = slots / 4, run = 4096;
+  struct Slot {
+    ShortString key;
+    std::int64_t code = -1;
+  } table[slots];
+  std::vector<std::int64_t> first_rows;
+  for (size_t first = 0; first < keys.size; first += run) {
+    for (size_t row = first, end = (std::min)(first + run, keys.size); row < end; ++row) {
+      if (keys.length(row) > ShortString::longest) return {};
+      const ShortString key = ShortString::of(keys, row);
+      std::uint8_t at = key.hash();
+      while (table[at].code >= 0 && table[at].key != key) ++at;
+      if (table[at].code < 0) {
+        if (first_rows.size() == most_labels) return {};
+        table[at] = {key, static_cast<std::int64_t>(first_rows.size())};
+        first_rows.push_back(static_cast<std::int64_t>(row));
+      }
+      codes[row] = table[at].code;
+    }
+    context.tick(run);
+  }
+  return first_rows;
+}
+
+// The same for any strings.
 inline std::vector<std::int64_t> number_strings(const Strings& keys, std::int64_t* codes,
                                                 Context& context) {
+  if (auto first_rows = number_labels(keys, codes, context)) return *first_rows;
   const auto hash = [&](size_t row) { return keys.hash(row); };
   const auto same = [&](size_t a, size_t b) { return keys[a] == keys[b]; };
   return number_by_hashing(keys.size, hash, same, codes, context);
@@ -154,7 +216,8 @@ inline void list_rows_by_group(const std::int64_t* codes, size_t rows, size_t gr
   std::int64_t start = 0;
   for (size_t group = 0; group < groups; ++group) start += std::exchange(next[group], start);
   context.each(rows, [=](size_t row) {
-    ECLOSED_PREFETCH(order + next[codes[(std::min)(row + 16, rows - 1)]]);
+    // With few groups their ends are in cache, and to read one would only wait for its last write.
+    if (groups > 16) ECLOSED_PREFETCH(order + next[codes[(std::min)(row + 16, rows - 1)]]);
     order[next[codes[row]]++] = static_cast<std::int64_t>(row);
   });
 }
