@@ -194,7 +194,8 @@ def test_a_summary_of_buyers_alone(warns):
     with warns('may be of recorded values alone.*"units"'):
         two_arms(method="normal").update_summary(table.assign(units="mg/24h"))
     test = two_arms(method="normal")
-    test.update_summary(table.assign(units=[20_000, 20_050]))
+    with warns("Unequal missing values: 'y' is missing for 93.0% .* 95.0% in the control"):
+        test.update_summary(table.assign(units=[20_000, 20_050]))
     assert (test.rejected.tolist(), test.sample_ratio < 1) == ([True], True)
     with warns("check the assignment, the logging and the shares$"):
         test.update_summary(table.assign(units=[20_000, 25_000]))

@@ -116,7 +116,7 @@ def test_a_trimmed_interval_stops_at_what_its_finding_rules_out(rng):
 def test_a_tail_that_only_the_arm_has_is_named(rng, warns):
     arm = np.arange(4000) % 10 == 0
     y = np.where(arm, 0.6 * rng.lognormal(-2, 2, 4000), rng.lognormal(-0.125, 0.5, 4000))
-    with warns("guardrail 'y' looks safe for '1', but .* cap"):
+    with warns("mean of 'y' looks safe for '1', but .* cap"):
         test = guarded({"arm": 1 * arm, "y": y}, "5%", arms={0: 9, 1: 1})
     assert not test.rejected[0]
 

@@ -245,13 +245,14 @@ def test_one_effect_for_all_leaves_the_guardrails_alone(shop):
 
 def test_the_power_table_knows_the_metrics(shop):
     metrics = [*EVERYTHING, ec.Metric("revenue", name="plain", cap=150, effect="10%")]
+    metrics[3] = dataclasses.replace(metrics[3], margin="0.5%")  # the formula is for large samples
     table = ec.Experiment([0, 1], metrics, control=0, planned_units=6000).power_table(
         shop.drop(columns="arm")
     )
     assert table["units_needed"].isna().tolist() == [False, True, True, False, True, False]
     assert 0.4 < table["units_needed"]["1/revenue"] / table["units_needed"]["1/plain"] < 0.7
     assert table["units_needed"]["1/latency"] == pytest.approx(
-        4 * (3.25 * 3.16 / 2) ** 2 / 0.95, rel=0.1
+        4 * (3.25 * 3.16 / 0.5) ** 2 / 0.95, rel=0.1
     )
     assert table["detectable"].notna().all()
 

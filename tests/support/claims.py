@@ -186,8 +186,9 @@ def measure_errors(cell, runs, seed=0):
     for change in (KINDS[cell.kind].harm, 0) if is_guardrail else (0,):
         found, rejected, warned = simulate(cell, change, runs, rng)
         rates |= {claim: max(rate, rates[claim]) for claim, rate in found.items()}
-    if not is_guardrail:  # whose power is that with no change, just found
-        rejected = power(cell, cell.real_change(), runs / 5, rng)
+    units = KINDS[cell.kind].units
+    if not is_guardrail or units != UNITS:  # or else its power has just been found
+        rejected = power(cell, cell.real_change(), runs / 5 * UNITS / units, rng, units)
     return rates, rejected, warned
 
 

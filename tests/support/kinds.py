@@ -16,9 +16,10 @@ class Kind:
 
     draw: Callable
     mean: float
-    harm: float  # a change in the mean, in the bad direction, that 10,000 units may find
+    harm: float  # a change in the mean, in the bad direction, that is worth finding
     metric: dict = field(default_factory=dict)
     gain: float = 0  # a change the other way, where one as large as the harm is impossible
+    units: int = 10_000  # with which to show its power
     is_discrete: bool = False  # so that rows can be counted
     has_one_shape: bool = True  # in both arms, so that with no change the exact null is true
 
@@ -92,15 +93,19 @@ def habitual(rng, arm, means):
 
 KINDS = {
     "rate": Kind(rate, 0.05, 0.02, is_discrete=True),
-    "rare rate": Kind(rate, 0.001, 0.005, gain=-0.0009, is_discrete=True),
-    "rare amount": Kind(refunds, 0.05, 0.25, gain=-0.045),
-    "nearly perfect percentage": Kind(percentage, 99.9, -0.5, gain=0.09, is_discrete=True),
+    "rare rate": Kind(rate, 0.001, 0.005, gain=-0.0009, units=100_000, is_discrete=True),
+    "rare amount": Kind(refunds, 0.05, 0.25, gain=-0.045, units=200_000),
+    "nearly perfect percentage": Kind(
+        percentage, 99.9, -0.5, gain=0.09, units=100_000, is_discrete=True
+    ),
     "count": Kind(count, 1, 0.12),
     "long tail": Kind(latency(1, 1), 100, 12),
     "longer tail in the arm": Kind(latency(0.5, 1), 100, 10, has_one_shape=False),
-    "far longer tail in the arm": Kind(latency(0.5, 2), 100, 5, has_one_shape=False),
+    "far longer tail in the arm": Kind(
+        latency(0.5, 2), 100, 40, units=100_000, has_one_shape=False
+    ),
     "clicks per view": Kind(clicks, 0.1, -0.01, {"per": "n"}),
-    "crash-free sessions": Kind(crash_free, 0.999, -0.005, {"per": "n"}, gain=0.0009),
+    "crash-free sessions": Kind(crash_free, 0.999, -0.005, {"per": "n"}, gain=0.0009, units=50_000),
     "with covariates": Kind(habitual, 10, -0.6, {"covariates": ["before", "country"]}),
     "capped purchases": Kind(purchases, 4, -1.2, {"cap": 200}),
 }

@@ -5,7 +5,7 @@ To add one, write that function and list it here.
 """
 
 from ..state import State
-from . import caps, covariates, margins, missing, outliers, ratios, shares, units
+from . import caps, covariates, margins, missing, outliers, ratios, shares, tails, units
 from .alarm import Alarm, Alarms, Arrival, Inspection
 
 __all__ = ["Alarms", "Arrival", "inspect"]
@@ -18,7 +18,7 @@ _GUARDS = (
     caps.caps_that_bias_a_ratio,
     ratios.dominant_denominators,
     margins.margins_past_any_rate,
-    margins.tails_in_one_arm,
+    tails.tails_in_one_arm,
     missing.unequal_missing_values,
     shares.sample_ratio_mismatch,
     covariates.imbalanced_covariates,

@@ -1,5 +1,6 @@
 """A guard that says why a ratio with many units has no interval."""
 
+import math
 from collections.abc import Iterator
 
 from ..._display.text import number_text
@@ -23,9 +24,10 @@ def dominant_denominators(inspection: Inspection) -> Iterator[Alarm]:
         plenty = smaller_arm * state.extremes.nonzero[column] >= _PLENTY
         usable = state.estimates.least_count[:, design.metric_names.index(metric.name)]
         if (stalled := plenty & (usable > 0) & (usable < LEAST_UNITS)).any():
+            highest = state.extremes.highest[column]  # which older files did not keep
+            size = f", with values up to {number_text(highest)}" if math.isfinite(highest) else ""
             yield Alarm(
-                f"A few units hold most of {show(name)}, with values up to "
-                f"{number_text(state.extremes.highest[column])}, as bots do. So the ratio "
+                f"A few units hold most of {show(name)}{size}, as bots do. So the ratio "
                 f"{show(metric.name)} rests on about {max(int(usable[stalled].min()), 1)} units "
                 f"in an arm, and its mean is not tested until that is {LEAST_UNITS}. Start again "
                 "without such units, or with both their columns scaled down; cap limits only the "

@@ -148,7 +148,7 @@ def _notes(study: Study, columns: dict[str, Any], has_power: bool) -> tuple[str,
             f"{'; '.join(guardrails[:10])}{'; and so on' * (len(guardrails) > 10)}."
         )
     tests, is_unsettled = Tests.of(study.state), np.isin(columns["finding"], ["open", "differs"])
-    if (held := (tests.is_held_by_a_tail() & ~design.margins.stated).ravel() & is_unsettled).any():
+    if (held := tests.is_held_by_a_tail().ravel() & is_unsettled).any():
         notes.append(
             f"A long tail holds back {_some_names(study, held)}: a mean that rests on a few large "
             "values cannot be trusted. Cap the metric."

@@ -27,8 +27,10 @@ _SYMMETRIC = 1.0
 _HARMLESS_SKEW = 0.015  # of a difference, which moves a one-sided 5% by about a twentieth of itself
 _HALL = 2 / 3  # the share of its tilt that makes Welch's statistic symmetric, by Hall (1992)
 # A sample understates a long tail, and no other cell can correct it if only one arm has that tail.
-# Up to this much is added to the share of that arm's tilt.
-_LONE_TAIL = 4.0
+# This much is added to the share of that arm's tilt for each doubling of its variance, past twice
+# the other's. As much again is added for each quarter by which the skewness of its mean is past
+# Cochran's limit for the normal approximation.
+_LONE_TAIL, _COCHRAN, _MOST_DOUBLINGS = 2.0, 0.2, 5
 # Nor do k rare amounts show how large the next will be, so this over k is added to the pooled tilt.
 # If they are all equal it is divided by k^2, since they soon show that the metric is a rate.
 _UNSEEN_EVENTS = 1.5
@@ -56,6 +58,7 @@ class ScoreTest:
     scale: Floats
     own: Noise
     pooled: Noise
+    lone_tail: Floats  # the ratio of the arms' variances, where a tail in one makes it the larger
 
     @classmethod
     def of(
@@ -73,9 +76,15 @@ class ScoreTest:
         def skewness(noise: Noise) -> Floats:
             return np.abs(share_of(noise.slopes, noise.errors)) * np.sqrt(counts)
 
+        own_skewness = skewness(own)
+        of_mean = share_of(own_skewness, np.sqrt(counts))
         variances = share_of(own.errors, pooled.errors) ** 2
-        alone = np.maximum(1 - 2 * share_of(variances[::-1], variances), 0) * has_tail
-        own_slopes = own.slopes * (skewness(own) > _SYMMETRIC) * (_HALL + _LONE_TAIL * alone)
+        # The other arm shows that it lacks the tail only if its own mean is nearly normal.
+        is_alone = has_tail & (own_skewness > _SYMMETRIC) & (of_mean[::-1] < _COCHRAN)
+        excess = share_of(variances, variances[::-1]) * is_alone
+        doublings = np.log2(np.clip(excess / 2, 1, 2**_MOST_DOUBLINGS))
+        lone = doublings + 4 * np.maximum(of_mean - _COCHRAN, 0) * (excess > 0)
+        own_slopes = own.slopes * (own_skewness > _SYMMETRIC) * (_HALL + _LONE_TAIL * lone)
         pooled_skewness = skewness(pooled).max(axis=0)
         per_event = np.minimum(share_of(pooled_skewness**2, counts.sum(axis=0)), 1)
         pooled_slopes = (
@@ -89,7 +98,9 @@ class ScoreTest:
         scale = np.max([estimates.error, estimates.baseline_error, *np.abs(pooled_slopes)], axis=0)
         scale = np.where(scale > 0, scale, 1)
         own, pooled = Noise(own.errors, own_slopes), Noise(pooled.errors, pooled_slopes)
-        return cls(estimates, scale, Noise(*(own / scale)), Noise(*(pooled / scale)))
+        return cls(
+            estimates, scale, Noise(*(own / scale)), Noise(*(pooled / scale)), excess.max(axis=0)
+        )
 
     def against(self, shift: Floats | float = 0, lift: Floats | float = 0) -> Statistic:
         """Of the null that the difference is `shift` plus `lift` times the size of the baseline."""

@@ -1,0 +1,37 @@
+"""A guard on long tails. The test allows for one as far as it can, but no test of a mean can for
+every one."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..._util.messages import show
+from ..hypotheses import Tests
+from .alarm import Alarm, Inspection
+
+# Times the other arm's variance. Lognormal sigmas of 1 and 0.5 give 6, and the test holds for those.
+_FAR_LONGER = 12
+
+
+def tails_in_one_arm(inspection: Inspection) -> Iterator[Alarm]:
+    state, design = inspection.state, inspection.state.design
+    spreads = state.total.moments.spread()
+    # Half the ratio among the metrics' own columns is quick to rule out, and periods may hide some.
+    if (
+        not design.groups
+        and not (spreads.max(axis=0) > (_FAR_LONGER / 2) ** 0.5 * spreads.min(axis=0)).any()
+    ):
+        return
+    tests = Tests.of(state)
+    if not (is_far_longer := tests.score.lone_tail > _FAR_LONGER).any():
+        return
+    held = is_far_longer & tests.is_held_by_a_tail()
+    for at in np.flatnonzero(held.any(axis=0)):
+        comparison = design.cells.comparisons[held[:, at].argmax()]
+        seems = "safe" if design.margins.stated[at] else "different"
+        yield Alarm(
+            f"The mean of {show(design.metric_names[at])} looks {seems} for {show(comparison)}, but "
+            "one arm has a far longer tail than the other, whose largest values may not have been "
+            "seen yet. Claims about that mean are held back, and even so may mislead. Start again "
+            "with a cap on the metric"
+        )
