@@ -21,14 +21,12 @@ def checked_batch(graph: ec.Graph, rows: int) -> np.ndarray:
 
 
 def small_graphs() -> Rows:
-    for arms, within in [(2, 5), (4, 20)]:
+    for arms in (2, 4):
         graph, name = inputs.successive(arms), f"Successive, 1e6 x {2 * arms}"
         e = checked_batch(graph, 10**6)
         adjust, p = partial(ec.adjust, e, graph), np.minimum(1 / e, 1)
-        yield Row(f"{name}: `adjust`", adjust, "`e.copy()`", e.copy, within=within)
-        yield Row(
-            f"{name}: `reject`", partial(ec.reject, e, graph), "`e.copy()`", e.copy, within=within
-        )
+        yield Row(f"{name}: `adjust`", adjust, "`e.copy()`", e.copy, within=4)
+        yield Row(f"{name}: `reject`", partial(ec.reject, e, graph), "`e.copy()`", e.copy, within=4)
         assert np.all((ec.adjust_pvalues(p, graph) <= 0.05) <= ec.reject(e, graph))
         classical = partial(ec.adjust_pvalues, p, graph)
         yield Row(f"{name}: `adjust_pvalues`", classical, "our `adjust`", adjust, within=3)

@@ -19,7 +19,7 @@ from eclosed._core cimport cpp
 cdef extern from *:
     """
     #if defined(__GNUC__) && !defined(__clang__) && defined(__OPTIMIZE__)
-    #pragma GCC optimize("Os")
+    #pragma GCC optimize("O1")
     #endif
     """
 

@@ -71,17 +71,17 @@ void graph_pvalues(const Plan& plan, Removal<T>& graph, std::vector<Keyed<T, Ind
 // p-value is read as 0, which leaves out every intersection in which it has weight.
 template <class V>
 void pvalues_by_enumeration(const Plan& plan, const double* reciprocals, const V* p, V* out) {
-  const SparseRows &terms = plan.intersections.terms, &members = plan.intersections.members;
-  std::fill_n(out, plan.size, V(0.0));
-  for (size_t entry = 0, count = plan.intersections.size(); entry < count; ++entry) {
+  const SparseRows& terms = plan.intersections.terms;
+  const auto pvalue_of = [&](size_t entry) {
     V least(1.0);
     for (size_t at = terms.start[entry], end = terms.start[entry + 1]; at < end; ++at) {
       least = lesser(least, p[terms.node[at]] * V(reciprocals[at]));
     }
-    for (size_t at = members.start[entry], end = members.start[entry + 1]; at < end; ++at) {
-      out[members.node[at]] = greater(out[members.node[at]], least);
-    }
-  }
+    return least;
+  };
+  std::fill_n(out, plan.size, V(0.0));
+  plan.intersections.fold(out, plan.size, pvalue_of,
+                          [](const V& a, const V& b) { return greater(a, b); });
 }
 
 inline void small_graph_pvalues(const Plan& plan, const double* p, size_t rows, bool omit,

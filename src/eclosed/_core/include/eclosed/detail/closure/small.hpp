@@ -17,19 +17,15 @@ inline constexpr size_t small_holm_size = 32, small_weighted_holm_size = 64, sma
 template <class V>
 void adjust_by_enumeration(const Plan& plan, const V* e, V* out) {
   const Intersections& list = plan.nested ? plan.possible_intersections : plan.intersections;
-  const SparseRows &terms = list.terms, &members = list.members;
-  const Index *term = terms.node.data(), *member = members.node.data();
-  const double* weight = terms.weight.data();
-  for (size_t j = 0; j < plan.size; ++j) out[j] = plan.nested ? V(infinity) : e[j];
-  for (size_t entry = 0, count = list.size(); entry < count; ++entry) {
+  const Index *start = list.terms.start.data(), *term = list.terms.node.data();
+  const double* weight = list.terms.weight.data();
+  const auto evalue_of = [=](size_t entry) {
     V sum(0.0);
-    for (size_t at = terms.start[entry], end = terms.start[entry + 1]; at < end; ++at) {
-      sum += e[term[at]] * V(weight[at]);
-    }
-    for (size_t at = members.start[entry], end = members.start[entry + 1]; at < end; ++at) {
-      out[member[at]] = lesser(out[member[at]], sum);
-    }
-  }
+    for (size_t at = start[entry]; at < start[entry + 1]; ++at) sum += e[term[at]] * V(weight[at]);
+    return sum;
+  };
+  for (size_t j = 0; j < plan.size; ++j) out[j] = plan.nested ? V(infinity) : e[j];
+  list.fold(out, plan.size, evalue_of, [](const V& a, const V& b) { return lesser(a, b); });
   // In a nested graph, an intersection that contains a parent contains its children too.
   const Layout& layout = plan.layout;
   for (size_t place = 0; plan.nested && place < plan.size; ++place) {
@@ -75,10 +71,18 @@ void adjust_small_holm(const Plan& plan, const V* e, V* out, V* sums) {
   std::copy_n(e, n, sums);
   sort_by_network(sums, n);
   for (size_t k = 1; k + 1 < n; ++k) sums[k] += sums[k - 1];
-  std::copy_n(e, n, out);
-  for (size_t k = 0; k + 1 < n; ++k) {
-    const V sum = sums[k], reciprocal(reciprocals.of[k + 2]);
-    for (size_t i = 0; i < n; ++i) out[i] = lesser(out[i], (e[i] + sum) * reciprocal);
+  const auto mean = [=](size_t i, size_t k) { return (e[i] + sums[k]) * V(reciprocals.of[k + 2]); };
+  if constexpr (std::is_same_v<V, Lanes<double>>) {  // in this order, a result stays in registers
+    for (size_t i = 0; i < n; ++i) {
+      V least = e[i];
+      for (size_t k = 0; k + 1 < n; ++k) least = lesser(least, mean(i, k));
+      out[i] = least;
+    }
+  } else {  // and in this one, no step waits for the one before
+    std::copy_n(e, n, out);
+    for (size_t k = 0; k + 1 < n; ++k) {
+      for (size_t i = 0; i < n; ++i) out[i] = lesser(out[i], mean(i, k));
+    }
   }
   const V total_weight(plan.network.total_weight);
   for (size_t i = 0; i < n; ++i) out[i] = out[i] * total_weight;

@@ -15,9 +15,14 @@ namespace eclosed::ECLOSED_ISA {
 struct Intersections {
   static constexpr size_t largest_graph = 12, largest_nested_graph = 32;
 
-  SparseRows terms;    // by entry: the hypotheses that have weight, and their weights
-  SparseRows members;  // by entry: the hypotheses of all its intersections; `weight` is not used
-  // In a nested graph, `members` leaves out any whose parent is a member too.
+  // Entries are worked out in blocks of this many, whose values in lanes take 8 KB.
+  static constexpr size_t block = 64;
+
+  SparseRows terms;  // by entry: the hypotheses that have weight, and their weights
+  // By block and hypothesis: the entries, counted within the block, with an intersection that has
+  // it as a member. In a nested graph, one whose parent is a member too is left out. `weight` is
+  // not used.
+  SparseRows holders;
 
   Intersections() = default;
 
@@ -35,13 +40,22 @@ struct Intersections {
     auto list = [&] { listing.visit(0, (Mask{1} << layout.size()) - 1); };
     call_opaquely(list);
     if (!flags_work() || range_error_seen() || listing.visits > most_visits) return;
+    std::vector<Mask> members;
     for (const auto& [support, entry] : listing.entries) {
       for (size_t j = 0; j < layout.size(); ++j) {
         if (support >> j & 1) terms.add(j, entry.weights[j]);
-        if (entry.members >> j & 1 && !(entry.members & listing.parents[j])) members.add(j, 0);
       }
       terms.end_row();
-      members.end_row();
+      members.push_back(entry.members);
+    }
+    for (size_t first = 0; first < size(); first += block) {
+      for (size_t j = 0; j < layout.size(); ++j) {
+        for (size_t at = first; at < lesser(first + block, size()); ++at) {
+          if (members[at] >> j & 1 && !(members[at] & listing.parents[j]))
+            holders.add(at - first, 0);
+        }
+        holders.end_row();
+      }
     }
     const auto subnormal = [](double weight) {
       return weight < (std::numeric_limits<double>::min)();
@@ -51,6 +65,23 @@ struct Intersections {
 
   size_t size() const { return terms.start.size() - 1; }
   bool empty() const { return size() == 0; }
+
+  // Sets out[j] = combine(out[j], value_of(entry)) for each entry that holds j, of n hypotheses.
+  // Each result stays in registers while it meets a block's values.
+  template <class V, class Value, class Combine>
+  ECLOSED_INLINE void fold(V* out, size_t n, Value value_of, Combine combine) const {
+    const Index *start = holders.start.data(), *holder = holders.node.data();
+    for (size_t first = 0, count = size(); first < count; first += block) {
+      V values[block];
+      for (size_t at = 0; at < lesser(block, count - first); ++at)
+        values[at] = value_of(first + at);
+      for (size_t j = 0; j < n; ++j, ++start) {
+        V own = out[j];
+        for (size_t at = start[0]; at < start[1]; ++at) own = combine(own, values[holder[at]]);
+        out[j] = own;
+      }
+    }
+  }
 
  private:
   using Mask = std::uint64_t;  // a set of hypotheses, one to a bit
