@@ -1,6 +1,8 @@
 """A table that is read in batches is still one update, with the answer that it has in memory."""
 
 import pickle
+import subprocess
+import sys
 import tracemalloc
 
 import duckdb
@@ -13,6 +15,7 @@ import pyarrow.dataset as ds
 import pytest
 
 import eclosed as ec
+from eclosed._data.columns import as_column
 from eclosed._rows import in_batches, scans
 
 SCANS = {
@@ -125,3 +128,28 @@ def test_only_a_batch_is_held(rng, tmp_path, monkeypatch):
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         assert peak < rows["y"].nbytes / 2
+
+
+@pytest.mark.parametrize("with_pyarrow", [False, True])
+def test_polars_gives_the_same_strings_without_pyarrow(with_pyarrow, monkeypatch):
+    texts = ["blue", None, "", "grün", "a label of more than twelve bytes"]
+    series = pl.concat([pl.Series(texts), pl.Series(texts)], rechunk=False)[1:]
+    if not with_pyarrow:
+        monkeypatch.setitem(sys.modules, "pyarrow", None)
+    assert as_column(series, "rows").objects().tolist() == (2 * texts)[1:]
+
+
+def test_a_stream_of_arrow_numbers_does_not_import_pandas():
+    """pandas takes more memory than a batch does."""
+    program = """import sys, duckdb, eclosed
+query = "select 'ab'[1 + range % 2] as arm, range as id, range / 7 as y from range(5000)"
+eclosed.Experiment(["a", "b"], "y", control="a").update(duckdb.sql(query), unit="id")
+assert "pandas" not in sys.modules"""
+    subprocess.run([sys.executable, "-c", program], check=True)
+
+
+@pytest.mark.parametrize("kind", ["int8", "uint16", "int32", "uint64", "float32", "float64"])
+def test_arrow_numbers_are_read_from_any_slice(kind):
+    array = pa.array(np.arange(100, dtype=kind))
+    for given in (array[3:50], array[:0], pa.chunked_array([array[90:], array[:0], array[1:4]])):
+        assert as_column(given, "rows").objects().tolist() == given.to_pylist()

@@ -163,7 +163,7 @@ class Text(Column):
 
     def __init__(self, data: NDArray[np.uint8], offsets: Integers, missing: Bools) -> None:
         self._data, self._missing = data, missing
-        self._offsets = np.require(offsets, np.int64, ["C", "A"])
+        self._offsets = offsets.astype(np.int64, "C", copy=not offsets.flags.aligned)
 
     def __len__(self) -> int:
         return len(self._missing)

@@ -8,6 +8,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._util.input_warning import warn_about_input
 from ..._util.optional import is_a, require
@@ -22,11 +23,13 @@ def read_column(array: Any) -> Column:
     arrow = sys.modules["pyarrow"]
     types, kind = arrow.types, array.type
     if types.is_floating(kind):
-        return Values(np.asarray(array))
+        return Values(_numbers(array, "f"))
+    if types.is_large_string(kind) or str(kind) in ("string", "string_view"):
+        return _text(array)
     if types.is_dictionary(kind) or types.is_run_end_encoded(kind):
         return _encoded(array)
-    if str(kind) in ("string", "large_string", "string_view"):
-        return _text(array)
+    if types.is_integer(kind) and array.null_count == 0:
+        return Values(_numbers(array, "i" if types.is_signed_integer(kind) else "u"))
     if types.is_boolean(kind) or types.is_integer(kind):
         if array.null_count == 0:
             return Values(np.asarray(array))
@@ -53,9 +56,25 @@ def _read_field(field: Any, array: Any) -> Column:
 
 
 def _in_one_piece(array: Any) -> Any:
-    if not hasattr(array, "chunks"):
+    if not hasattr(array, "num_chunks"):
         return array
     return array.chunk(0) if array.num_chunks == 1 else array.combine_chunks()
+
+
+def _numbers(array: Any, code: str) -> NDArray[Any]:
+    """`code` is NumPy's letter for their kind. PyArrow's own conversion imports pandas, which takes
+    more memory than a stream's batch does, so it is left for the columns that have nulls."""
+    if array.null_count > 0 or len(array) == 0:
+        return np.asarray(array)
+    array = _in_one_piece(array)
+    return _view(array, np.dtype(f"{code}{array.type.bit_width // 8}"), len(array))
+
+
+def _view(array: Any, dtype: Any, size: int) -> NDArray[Any]:
+    """Of the buffer that holds an array's numbers, or the offsets of its strings."""
+    view = np.frombuffer(array.buffers()[1], dtype, size, dtype.itemsize * array.offset)
+    view.flags.writeable = False
+    return view
 
 
 def _nulls(array: Any) -> Bools:
@@ -79,13 +98,15 @@ def _nearest_floats(decimals: Any) -> Floats:
 def _text(array: Any) -> Column:
     if len(array) == 0:
         return Values.of_objects([])
-    if getattr(array, "num_chunks", 1) > 1 or str(array.type) == "string_view":
-        array = array.cast("large_string")
+    types = sys.modules["pyarrow"].types
+    if getattr(array, "num_chunks", 1) == 1 and types.is_string(array.type):
+        width = np.dtype(np.int32)
+    else:
+        width = np.dtype(np.int64)
+        array = array if types.is_large_string(array.type) else array.cast("large_string")
     array = _in_one_piece(array)
-    _, offsets, data = array.buffers()
-    width = np.dtype(np.int32 if str(array.type) == "string" else np.int64)
-    offsets = np.frombuffer(offsets, width, len(array) + 1, width.itemsize * array.offset)
-    return Text(np.frombuffer(data or b"", np.uint8), offsets, _nulls(array))
+    data = np.frombuffer(array.buffers()[2] or b"", np.uint8)
+    return Text(data, _view(array, width, len(array) + 1), _nulls(array))
 
 
 def _times(array: Any) -> Column:

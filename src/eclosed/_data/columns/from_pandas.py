@@ -53,7 +53,9 @@ def open_table(frame: Any) -> Table:
 
 def _listed(headings: Any) -> list[Any]:
     """pandas lists the strings that it keeps in Arrow several times more slowly than Arrow does."""
-    in_arrow = getattr(headings.dtype, "storage", None) == "pyarrow" and headings.dtype.type is str
-    if in_arrow and not headings.hasnans:
-        return list(headings.array.__arrow_array__().to_pylist())
+    dtype = headings.dtype
+    if dtype.type is str and getattr(dtype, "storage", None) == "pyarrow":
+        names: list[Any] = headings.array.__arrow_array__().to_pylist()
+        if None not in names:
+            return names
     return list(headings.tolist())

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..._util.types import Bools, Integers
+from . import from_arrow
 from .extensions import PANDAS_TYPES, read_pandas_type
 from .forms import Column, Encoded, Exact, Text, Values
 from .numbering import number_integers
@@ -54,7 +55,12 @@ def _nulls(series: Any) -> Bools:
 
 
 def _text(series: Any) -> Column:
-    """polars lends no buffers of strings, but it joins them far faster than it lists them."""
+    """polars lends its strings only to PyArrow, which is too large to import for that alone.
+
+    It does join them far faster than it lists them.
+    """
+    if sys.modules.get("pyarrow") is not None:
+        return from_arrow.read_column(series.to_arrow())
     offsets = np.zeros(len(series) + 1, np.int64)
     offsets[1:] = series.str.len_bytes().fill_null(0).to_numpy()
     np.cumsum(offsets, out=offsets)

@@ -44,7 +44,7 @@ def code_labels(column: Column, argument: str) -> Coded:
 
 
 def refuse_missing(column: Column, argument: str) -> None:
-    if (missing := column.missing()).any():
+    if np.count_nonzero(missing := column.missing()):
         raise ValueError(
             f"{argument} is missing in row {int(missing.argmax())}; every row needs one"
         )
