@@ -110,7 +110,9 @@ def _warned(alarms: Alarms) -> Alarms:
 
 
 def _refuse_paused_cells(state: State, units: Floats, argument: str) -> None:
-    for cell in () if state.shares.all() else np.flatnonzero((state.shares == 0) & (units > 0)):
+    if 0 not in state.shares.tolist():
+        return
+    for cell in np.flatnonzero((state.shares == 0) & (units > 0)):
         raise ValueError(
             f"{argument} has {units[cell]:,.0f} units in arm {show(state.design.cells.names[cell])}"
             ", whose share is 0; to start that arm, pass the new shares= to update"

@@ -1,7 +1,7 @@
 """The one place that chooses how a table of rows is read."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
 from .._data.columns import lazy_partitions
@@ -13,18 +13,25 @@ from .scans import scan_of
 from .source import Part, Reader, Source
 
 
-@contextmanager
 def open_rows(
     table: Any, reader: Reader[Part], passes: int, progress: bool
-) -> Iterator[Source[Part]]:
+) -> AbstractContextManager[Source[Part]]:
     """A table that will be passed over this many times, with a progress bar if one is wanted.
 
     A stream that can be read only once is held whole if it needs more than one pass.
     """
-    partitions = scan = None
-    if not is_a(table, "pandas", "DataFrame"):  # a small update notices the cost of asking further
-        partitions = lazy_partitions(table, reader.columns, reader.argument)
-        scan = scan_of(table, reader.columns, reader.argument, passes)
+    # A small update notices the cost of asking further.
+    if not progress and is_a(table, "pandas", "DataFrame"):
+        return nullcontext(InMemory(table, reader, lambda more: None))
+    return _open_any(table, reader, passes, progress)
+
+
+@contextmanager
+def _open_any(
+    table: Any, reader: Reader[Part], passes: int, progress: bool
+) -> Iterator[Source[Part]]:
+    partitions = lazy_partitions(table, reader.columns, reader.argument)
+    scan = scan_of(table, reader.columns, reader.argument, passes)
     if partitions:
         with progress_counter(progress, passes * len(partitions), "partitions") as advance:
             yield InDask(partitions, reader, advance)

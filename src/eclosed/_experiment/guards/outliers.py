@@ -27,7 +27,7 @@ def dominant_values(inspection: Inspection) -> Iterator[Alarm]:
     means = moments.mean_or_zero()
     far = np.maximum(highest - means, means - lowest).max(axis=0)
     suspects = far >= _DOMINANT_SHARE * moments.root_squares.max(axis=0)
-    if not suspects.any():
+    if not np.count_nonzero(suspects):
         return
     pooled = moments.pooled()
     is_rate = Shape.of_rows(moments, state.extremes.lowest, state.extremes.highest).is_rate

@@ -123,7 +123,7 @@ class Bets(NamedTuple):
         logs, squares = self._place(rows, stakes, slices)
         shared = stakes is self.stakes or np.array_equal(stakes, self.stakes)
         unplanned = logs if shared else self._place(rows, self.stakes, 1)[0]
-        return Gains(unplanned.sum(axis=1), logs, squares)
+        return Gains(np.add.reduce(unplanned, axis=1), logs, squares)
 
     def _place(self, rows: Rows, stakes: Floats, slices: int) -> tuple[Floats, Floats]:
         logs = np.zeros((len(stakes), slices, 2 * len(SCALES)))
@@ -158,5 +158,5 @@ def slices_for(plan: Plan, used: float, new: float) -> int:
 
 def _pooled(by_cell: Mergeable, cells: Cells) -> Mergeable:
     """Merging an arm with the control forgets which of the two each row was assigned to."""
-    arms, controls = cells.members.T
+    arms, controls = cells.pairs
     return by_cell.at(arms).merged(by_cell.at(controls))

@@ -62,6 +62,8 @@ class Evidence(NamedTuple):
 
     def shown(self, log_evalues: Floats) -> Floats:
         """With no evidence for a metric that is held, so that no other's can carry it through."""
+        if not np.count_nonzero(self.held):
+            return log_evalues
         return np.minimum(log_evalues, 0, out=log_evalues.copy(), where=self.held)
 
     def log_targets(self, family: Family) -> Floats:
@@ -92,7 +94,11 @@ class Evidence(NamedTuple):
         logs = exact.log_evalues(state, plan is not None)
         new = self._replace(log_evalues=logs, held=step.alarms.held, exact=exact)
         sides = None
-        if plan is not None or by_normal.any() or self._may_find_direction(logs, family):
+        if (
+            plan is not None
+            or np.count_nonzero(by_normal)
+            or self._may_find_direction(logs, family)
+        ):
             mixture = Tests.of(state).mixture()
             if plan is not None and plan.is_running:
                 step = step._replace(plan=self._for_normal(plan, step.before, family))
@@ -115,7 +121,9 @@ class Evidence(NamedTuple):
     def _may_find_direction(self, log_evalues: Floats, family: Family) -> bool:
         """Without a plan, the means are tested only once some exact e-process is halfway there."""
         promising = log_evalues > -math.log(family.monitor.alpha) / 2
-        return bool(promising.any() and (promising & ~self.directions.any(axis=-1)).any())
+        return bool(
+            np.count_nonzero(promising) and not self.directions[promising].any(axis=-1).all()
+        )
 
     def with_directions(self, log_sides: Floats, family: Family, design: Design) -> "Evidence":
         """`log_sides` are those of `log_of_means`.

@@ -70,7 +70,7 @@ class ExactEvidence(NamedTuple):
 
     def _staked(self, bets: Bets, design: Design) -> "ExactEvidence":
         """With the first wealth of each hypothesis whose first bets these are."""
-        if self.started.all():
+        if np.count_nonzero(self.started) == self.started.size:
             return self
         log_by_stake = self.log_by_stake.copy()
         for (comparison, metric), units in zip(np.argwhere(bets.active), bets.units, strict=True):

@@ -111,7 +111,7 @@ class RowReader:
         blocks = self._blocks(values, columns, order)
         moments, extremes = moments_by_cell(values, counts, cell_bounds)
         # The extremes show a huge value, unless its row has a count of 0.
-        if counts is not None or not extremes.largest_size() <= LARGEST_VALUE:
+        if counts is not None or not extremes.are_within(LARGEST_VALUE):
             for metric in self.design.metrics:
                 locate = in_column(self.argument, metric.column)
                 refuse_huge(columns[metric.column].floats(locate), locate)

@@ -96,8 +96,11 @@ class Extremes(NamedTuple):
     def empty(cls, columns: int) -> "Extremes":
         return cls(np.full(columns, np.inf), np.full(columns, -np.inf), np.zeros(columns))
 
-    def largest_size(self) -> float:
-        return float(np.maximum(-self.lowest, self.highest).max())
+    def are_within(self, size: float) -> bool:
+        """Lists are quicker than arrays, for so few numbers."""
+        return all(x >= -size for x in self.lowest.tolist()) and all(
+            x <= size for x in self.highest.tolist()
+        )
 
     def merged(self, other: "Extremes") -> "Extremes":
         lowest = np.minimum(self.lowest, other.lowest)
@@ -111,4 +114,4 @@ def moments_by_cell(
     """`values` has a row for each column, and cell c has the entries from `bounds[c]` on."""
     moments, extremes = np.empty((5, len(bounds) - 1, len(values))), np.empty((3, len(values)))
     bindings.moments(values, counts, np.ascontiguousarray(bounds), moments, extremes)
-    return Moments(moments), Extremes(*extremes)
+    return Moments(moments), Extremes(extremes[0], extremes[1], extremes[2])
