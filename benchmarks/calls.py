@@ -89,6 +89,11 @@ def experiments() -> Rows:
         test.update(rows, unit=unit)
         return test
 
+    def update_copy(test: ec.Experiment, rows: pd.DataFrame) -> ec.Experiment:
+        twin = copy.copy(test)
+        twin.update(rows)
+        return twin
+
     def summarise(rows: pd.DataFrame) -> pd.DataFrame:
         return rows.groupby("arm").agg(["mean", "var", "count"])
 
@@ -99,7 +104,7 @@ def experiments() -> Rows:
     plain = partial(update, rows, names)
     agree(plain().to_frame()["mean"], means.to_numpy().ravel())
     work = "`Experiment.update`, 1e6 rows, 3 arms, 4 metrics"
-    yield Row(work, plain, "`groupby.agg`", partial(summarise, rows), within=1.5)
+    yield Row(work, plain, "`groupby.agg`", partial(summarise, rows), within=0.5)
     yield Row("The same", plain, "a tenth of the rows", partial(update, small, names), within=20)
 
     extra = dict(zip("abc", rng.random((3, n)), strict=True))
@@ -125,6 +130,26 @@ def experiments() -> Rows:
         )
         yield Row(work, partial(without, "id"), "without `unit`", without, within=2)
 
-    test, few = update(small[:1000], names), small[1000:1100]
-    work, one = "`Experiment.update`, 100 rows", partial(ec.adjust, inputs.evalues(8))
-    yield Row(work, lambda: copy.copy(test).update(few), "one `adjust` of 8", one, within=60)
+    # An update also tests the means while some e-process is halfway to its threshold, which one
+    # of the smaller table's is by chance.
+    one = partial(ec.adjust, inputs.evalues(8))
+    for work, table, is_halfway in [
+        ("`Experiment.update`, 100 rows", rows[["arm", *names]], False),
+        ("The same, halfway to a rejection", small, True),
+    ]:
+        again = partial(update_copy, update(table[:1000], names), table[1000:1100])
+        assert (again().log_evalues.max() > np.log(20) / 2) == is_halfway
+        yield Row(work, again, "one `adjust` of 8", one, within=60)
+
+
+def power_tables() -> Rows:
+    rng, n = np.random.default_rng(7), 10**6
+    names, arms = [f"metric {i}" for i in range(10)], inputs.ARMS
+    rows = pd.DataFrame({"arm": rng.choice(arms, n)} | {x: rng.lognormal(size=n) for x in names})
+    design = partial(ec.Experiment, arms, names, control=arms[0], effect="2%", planned_units=n)
+    ours = partial(design().power_table, rows)
+    table = ours()
+    assert len(table) == 20
+    assert np.array_equal(table["power"] >= 0.8, table["units_needed"] <= n)
+    work = "`power_table`, 20 hypotheses, 1e6 past rows"
+    yield Row(work, ours, "one `update`", lambda: design().update(rows), within=5)

@@ -31,23 +31,25 @@ def _time(call: Call, repeats: int) -> float:
     return (time.perf_counter() - start) / repeats
 
 
+def memory_status(field: str) -> float:
+    """In bytes, as Linux reports it for this process. NaN where that cannot be read."""
+    with contextlib.suppress(OSError):
+        status = Path("/proc/self/status").read_text()
+        return 1024 * int(re.findall(rf"{field}:\s*(\d+)", status)[0])
+    return float("nan")
+
+
 def extra_bytes(call: Call) -> float:
     """The rise in peak resident memory, less the result. NaN where that cannot be read."""
-
-    def status(field: str) -> int:
-        return 1024 * int(
-            re.findall(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[0]
-        )
-
     bindings.release_scratch()
     try:
         ctypes.CDLL(None).malloc_trim(0)  # or memory freed earlier would be reused unseen
         Path("/proc/self/clear_refs").write_text("5")
     except (AttributeError, OSError, TypeError):
         return float("nan")
-    before = status("VmRSS")
+    before = memory_status("VmRSS")
     result = call()
-    return max(status("VmHWM") - before - getattr(result, "nbytes", 0), 0)
+    return max(memory_status("VmHWM") - before - getattr(result, "nbytes", 0), 0)
 
 
 def processor() -> str:

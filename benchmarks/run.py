@@ -18,6 +18,7 @@ import evaluations
 import pipelines
 import scaling
 import spending
+import streams
 import workloads
 from measure import best_times, duration, extra_bytes, processor
 
@@ -37,9 +38,16 @@ def report(row: workloads.Row) -> bool:
         target, met = f"within {row.within}x", 1 / speedup <= row.within
     if row.faster:
         target, met = f"{row.faster}x faster", speedup >= row.faster
+    if row.peak:
+        peak = row.peak()
+        memory = f"{peak / 1e6:.0f} MB in all"
+        target += f" and {row.peak_within / 1e6:.0f} MB"
+        met &= not peak > row.peak_within
+    else:
+        memory = f"{extra_bytes(row.ours) / 1e6:.0f} MB"
     cells = [row.work, duration(ours), row.against, duration(theirs), ratio, target]
     cells[-1] += "" if met else ", **missed**"
-    print("|", " | ".join(cells), f"| {extra_bytes(row.ours) / 1e6:.0f} MB |", flush=True)
+    print("|", " | ".join(cells), f"| {memory} |", flush=True)
     return met
 
 
@@ -68,6 +76,8 @@ def main() -> None:
         "groups": pipelines.long_tables,
         "monitor": pipelines.monitoring,
         "experiment": calls.experiments,
+        "streams": streams.updates,
+        "power": calls.power_tables,
         "evaluation": evaluations.updates,
         "gatekeeping": calls.gatekeeping,
         "discoveries": calls.discoveries,

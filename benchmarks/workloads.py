@@ -24,6 +24,8 @@ class Row:
     within: float | None = None  # the target: at most this many times the baseline's time,
     faster: float | None = None  # or at least this many times faster
     calls: int = 1  # of the baseline, which is timed once and multiplied
+    peak: Callable[[], float] | None = None  # measures the bytes of a whole process,
+    peak_within: float = np.inf  # which may be at most this many
 
 
 Rows = Iterator[Row]
