@@ -9,7 +9,7 @@ from ..._util.messages import show
 from ..hypotheses import Tests
 from .alarm import Alarm, Inspection
 
-# Times the other arm's variance. Lognormal sigmas of 1 and 0.5 give 6, and the test holds for those.
+# Times the other arm's variance. Lognormal sigmas of 1 and 0.5 give 6, for which the test holds.
 _FAR_LONGER = 12
 
 
@@ -30,8 +30,8 @@ def tails_in_one_arm(inspection: Inspection) -> Iterator[Alarm]:
         comparison = design.cells.comparisons[held[:, at].argmax()]
         seems = "safe" if design.margins.stated[at] else "different"
         yield Alarm(
-            f"The mean of {show(design.metric_names[at])} looks {seems} for {show(comparison)}, but "
-            "one arm has a far longer tail than the other, whose largest values may not have been "
-            "seen yet. Claims about that mean are held back, and even so may mislead. Start again "
-            "with a cap on the metric"
+            f"The mean of {show(design.metric_names[at])} looks {seems} for {show(comparison)}, "
+            "but one arm has a far longer tail than the other, whose largest values may not have "
+            "been seen yet. Claims about that mean are held back, and even so may mislead. Start "
+            "again with a cap on the metric"
         )
