@@ -222,3 +222,22 @@ def test_the_example_finds_the_best_on_a_fraction_of_the_scores(root, data, monk
     assert lines[3].split()[:2] == ["gemini-1.5-pro-002", "1"]
     counts = [int(line.split()[-2].replace(",", "")) for line in lines[3:17]]
     assert sum(counts) <= 0.6 * 14 * max(counts)
+
+
+def test_a_model_behind_a_retired_one_is_not_paid_for(scores):
+    test = ec.Evaluation(["poor", "best"], ec.Graph.fixed_sequence(["poor", "best"]), threshold=0.5)
+    test.update(scores)
+    assert test.undecided() == ["best"]
+    test.retire("poor")
+    assert test.undecided() == []
+    assert "No more scores could make 'best' pass" in str(test)
+
+
+def test_a_graph_with_the_baseline_is_told_to_leave_it_out():
+    with pytest.raises(ValueError, match="graph has 'old', which is the baseline; leave it out"):
+        ec.Evaluation(["old", "new"], ec.Graph.holm(["old", "new"]), baseline="old")
+
+
+def test_confidence_is_never_printed_as_certain():
+    assert "99.99999% confidence" in " ".join(str(ec.Evaluation(MEANS, alpha=1e-7)).split())
+    assert "100%" not in str(ec.Evaluation(MEANS, alpha=1e-30))

@@ -60,6 +60,11 @@ def percent_text(fraction: float) -> str:
     return f"{percent:+.{2 if size < 0.995 else 1 if size < 99.95 else 0}f}%"
 
 
+def confidence_text(alpha: float) -> str:
+    """Never rounded up to 100%."""
+    return f"{100 * (1 - min(max(alpha, 1e-11), 1)):.12g}%"
+
+
 def number_beside(value: float, log: bool, threshold: float) -> str:
     """As `number_text`, with enough digits to tell a value from `threshold` if they differ."""
     for digits in range(4, 12):

@@ -40,7 +40,7 @@ class Evaluation(Tabular, Resumable):
         at which size its file has 300 MB.
     graph : Graph, optional
         Priorities among the models that are tested against a baseline or a threshold, by name. The
-        default is e-Holm.
+        baseline is not in it. The default is e-Holm.
     threshold : float, optional
         A model passes once its mean is shown to be strictly better than this.
     baseline : str, optional
@@ -136,10 +136,15 @@ class Evaluation(Tabular, Resumable):
             A column of ids. With it, the order of the rows changes no result, and an item that is
             repeated in this table is refused. So is one from an earlier table, until there have
             been 4,096 items. After that only a sample is remembered, so a few repeats may pass.
+            The guarantee is exact if the ids, or without them the order of the rows, do not depend
+            on the scores. A table without ids that is sorted by its scores is dealt out evenly,
+            which finds less, and under a plan of fewer than 100 items can err a little more often
+            than `alpha`.
         look : number, date or time, optional
             A name for this update. One that is not later than :attr:`last_look` is refused.
         planned_items : int, optional
-            A new plan, from this table on. It may depend on earlier results, but not on this table.
+            A new plan for the number of items in all, counting the earlier ones. It may depend on
+            earlier results, but not on this table.
         progress : bool
             Whether to show progress bars, which need tqdm.
         """
@@ -186,8 +191,9 @@ class Evaluation(Tabular, Resumable):
         """List the active models that have an open question, which more scores could settle.
 
         A baseline is listed while any other model is. A pair with a retired model cannot be
-        settled, and nothing can once a whole benchmark has been scored. Models that are equally
-        good stay undecided for ever, so give your loop a budget.
+        settled, nor can a model that the graph cuts off behind a retired one. Nothing can once a
+        whole benchmark has been scored. Models that are equally good stay undecided for ever, so
+        give your loop a budget.
 
         Parameters
         ----------

@@ -53,6 +53,17 @@ def _findings(state: State, tested: Estimates) -> Any:
     return np.select([fails, state.rejected()], ["fails", "passes"], "open").astype(object)
 
 
+def is_cut_off(state: State) -> Bools:
+    """The active models that the graph would not let pass, however well all those scored."""
+    question, cut_off = state.question, np.zeros(len(state.active), bool)
+    if question.is_ranking or question.total_items:  # a benchmark's end overrules the graph
+        return cut_off
+    models = question.pairs[:, 0]
+    at_best = np.where(state.active[models], np.inf, state.log_evalues())
+    cut_off[models] = ~(state.family.would_reject(at_best) | state.rejected())
+    return cut_off & state.active
+
+
 def undecided(state: State, top: int | None) -> Bools:
     """The active models whose scores could still settle something."""
     question = state.question
@@ -60,7 +71,7 @@ def undecided(state: State, top: int | None) -> Bools:
         return np.zeros(len(state.active), bool)
     if question.is_ranking:
         return ranking_of(state).undecided(state.active, top)
-    is_open: Bools = state.active & (columns_of(state)["finding"] == "open")
+    is_open: Bools = state.active & (columns_of(state)["finding"] == "open") & ~is_cut_off(state)
     if question.baseline is not None:
         is_open[question.baseline] = is_open.any()
     return is_open

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._display.tables import Table
-from .._display.text import NESTED_NOTE, short_name
-from .._util.messages import counted
+from .._display.text import NESTED_NOTE, confidence_text, short_name
+from .._util.messages import counted, listing
 from .._util.types import Floats
-from .findings import columns_of
+from .findings import columns_of, is_cut_off
 from .state import State
 
 if TYPE_CHECKING:
@@ -148,7 +148,7 @@ class Leaderboard:
 
     @property
     def _level(self) -> str:
-        return f"{100 * (1 - self.state.alpha):g}%"
+        return confidence_text(self.state.alpha)
 
     def _heading(self) -> str:
         state, tested = self.state, len(self.state.question.pairs)
@@ -174,13 +174,20 @@ class Leaderboard:
             basis = "The whole benchmark has been scored, so these results are exact for it."
         else:
             about = "this benchmark" if question.total_items else "the items' population"
-            claims, when = ("ranks", "") if question.is_ranking else ("passes", " before trimming")
+            claims = "ranks" if question.is_ranking else "passes"
+            trimming = ", before that of a pass is trimmed to agree with it" * (claims == "passes")
             basis = (
                 f"The claims are about {about}, and need items that are drawn at random. The "
                 f"{claims} hold for all models and looks at once with {self._level} confidence. "
-                f"So, separately, do the intervals{when}."
+                f"So, separately, do the intervals{trimming}."
             )
-        return (f"{self._meaning()} {basis}", *[NESTED_NOTE] * state.family.monitor.graph.is_nested)
+        notes = [f"{self._meaning()} {basis}"]
+        if cut_off := state.names(is_cut_off(state)):
+            notes.append(
+                f"No more scores could make {listing(cut_off)} pass, since the graph's weight "
+                "cannot reach there. It stops at any model that was retired without passing."
+            )
+        return (*notes, *[NESTED_NOTE] * state.family.monitor.graph.is_nested)
 
     def _meaning(self) -> str:
         question, better = self.state.question, self.state.question.scale.better
@@ -196,6 +203,6 @@ class Leaderboard:
             if question.margin:
                 bar += f" {'minus' if better == 'higher' else 'plus'} {question.margin:.15g}"
         return (
-            f'"passes" means that the mean is {better} than {bar}, and trims the interval there. '
-            '"fails" means that the mean is not, and "open" that neither has been shown.'
+            f'"passes" means that the mean is {better} than {bar}, "fails" that it is not, and '
+            '"open" that neither has been shown.'
         )

@@ -115,6 +115,12 @@ class Question:
         return 0 if planned_items is None or planned_items == self.total_items else planned_items
 
     def new_family(self, graph: Any, alpha: float) -> Family:
+        baseline = None if self.baseline is None else self.models[self.baseline]
+        if isinstance(graph, Graph) and baseline in graph.names:
+            raise ValueError(
+                f"graph has {show(baseline)}, which is the baseline; leave it out, since the graph "
+                "is of the models that are tested against it"
+            )
         if not self.is_ranking:
             return self.family_of(Monitor(checked_graph(graph, self._tested), alpha=alpha))
         if graph is not None:

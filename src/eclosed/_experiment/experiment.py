@@ -175,7 +175,8 @@ class Experiment(Tabular, Resumable):
         progress : bool
             Whether to show a progress bar, which needs tqdm.
         planned_units : int, optional
-            A new plan, from this table on. It may depend on earlier results, but not on this table.
+            A new plan for the number of units in all, counting the earlier ones. It may depend on
+            earlier results, but not on this table.
         """
         self._check_update("rows", look)
         cells = self._study.design.cells

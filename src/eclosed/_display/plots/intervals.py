@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 
-from ..text import short_name
+from ..text import confidence_text, short_name
 from .style import BLUE, GREY, INK, LITERAL, VERMILION, axes
 
 MAX_ROWS = 24
@@ -77,6 +77,8 @@ def draw(rows: Sequence[Interval], as_lifts: bool, alpha: float, ax: Axes) -> No
     )
     shaded = any(np.isfinite(row.margin) for row in rows)
     ax.set_xlabel(label + "; shaded is worse than the margin" * shaded)
-    title = f"{100 * (1 - alpha):g}% intervals for all looks, then trimmed to the findings (filled)"
+    title = (
+        f"{confidence_text(alpha)} intervals for all looks, then trimmed to the findings (filled)"
+    )
     ax.set_title(title, loc="left", fontsize="medium")
     ax.spines[["top", "right"]].set_visible(False)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..._display.tables import Table
-from ..._display.text import NESTED_NOTE, number_beside, number_text, short_name
+from ..._display.text import NESTED_NOTE, confidence_text, number_beside, number_text, short_name
 from ..._monitor import GUARANTEES
 from ..._util.messages import counted
 from ..._util.types import Bools
@@ -110,11 +110,13 @@ def _progress(study: Study) -> str:
 
 def _notes(study: Study, columns: dict[str, Any], has_power: bool) -> tuple[str, ...]:
     design, monitor = study.design, study.family.monitor
-    reading = [f"The {100 * (1 - monitor.alpha):g}% intervals hold for all rows and looks at once."]
+    reading = [
+        f"The {confidence_text(monitor.alpha)} intervals hold for all rows and looks at once."
+    ]
     if np.isin(columns["finding"], ["higher", "lower", "within margin"]).any():
         reading.append(
             "They are then trimmed to what a finding rules out, which leaves at least "
-            f"{max(100 * (1 - 2 * monitor.alpha), 0):g}%."
+            f"{confidence_text(2 * monitor.alpha)}."
         )
     reading += [note for finding, note in _FINDINGS.items() if finding in columns["finding"]]
     if has_power:
