@@ -196,23 +196,25 @@ def noise(runs):
     return 2 * math.sqrt(LIMIT * (1 - LIMIT) / runs)
 
 
-def measure_size(cell, runs):
-    """`units_needed`, the power that it gives, and the mean conditional power at half way."""
-    rng, kind = np.random.default_rng(list(str(cell).encode())), KINDS[cell.kind]
+def measure_size(cell, runs, seed=0):
+    """`units_needed`, the power that it gives, and the bias of the conditional power at half way.
+
+    That is left out where it is NaN, as it is while the control has had no event.
+    """
+    rng, kind = np.random.default_rng([seed, *str(cell).encode()]), KINDS[cell.kind]
     change = cell.real_change()
     effect = f"{change:+}" if change else None
     values, shared = kind.draw(rng, np.zeros(250_000, int), np.full(250_000, kind.mean))
     past = {RUNS[0]: values.ravel()} | {name: np.tile(x, len(RUNS)) for name, x in shared.items()}
-    units = int(
-        cell.experiment(effect=effect, runs=RUNS[:1]).power_table(past)["units_needed"].iloc[0]
-    )
+    sizing = cell.experiment(effect=effect, runs=RUNS[:1])
+    units = int(sizing.power_table(past)["units_needed"].iloc[0])
     found, foreseen = [], []
     for _ in range(math.ceil(runs / len(RUNS))):
         for look, (test, _) in enumerate(cell.looks(rng, change, units, effect), 1):
             if look == LOOKS // 2:
                 foreseen.append(test.to_frame()["conditional_power"])
         found.append(test.rejected)
-    return units, np.mean(found), np.nanmean(foreseen)
+    return units, np.mean(found), np.nanmean(np.subtract(foreseen, found))
 
 
 def check_errors(cells, runs):
@@ -236,20 +238,21 @@ def check_errors(cells, runs):
 
 
 def check_sizes(cells, runs):
-    failed, slack = False, 2 * math.sqrt(0.8 * 0.2 / runs)
+    """Any that seems off is measured afresh with ten times the runs."""
+
+    def is_off(found, bias, slack):
+        return not 0.76 - slack <= found <= 0.87 + slack or abs(bias) > 0.06 + slack
+
+    failed, slack = False, 2 * math.sqrt(0.8 * 0.2 / (10 * runs))
     for cell in cells:
         is_plannable = cell.shares != "ramp" and cell.plan == "right plan" and cell.given == "rows"
         if is_plannable and KINDS[cell.kind].has_one_shape:
-            units, found, foreseen = measure_size(cell, runs)
-            is_off = (
-                not 0.76 - slack <= found <= 0.87 + slack or abs(foreseen - found) > 0.06 + slack
-            )
-            print(
-                f"{cell}: {units:,} units, power {found:.3f}, foreseen {foreseen:.3f}"
-                + "; OFF" * bool(is_off),
-                flush=True,
-            )
-            failed |= is_off
+            units, found, bias = measure_size(cell, runs)
+            if is_off(found, bias, 0):
+                units, found, bias = measure_size(cell, 10 * runs, seed=1)
+            failed |= (off := is_off(found, bias, slack))
+            figures = f"{units:,} units, power {found:.3f}, bias of the forecast {bias:+.3f}"
+            print(f"{cell}: {figures}" + "; OFF" * bool(off), flush=True)
     return failed
 
 

@@ -32,7 +32,7 @@ class Population(NamedTuple):
 
     @classmethod
     def gaussian(cls, mean: float, spread: float, change: float) -> "Population":
-        points, chances = _gaussian_points()
+        points, chances = _gaussian_points(_POINTS)
         return cls(mean, spread * points + [[change], [0]], np.array([chances, chances]))
 
     @classmethod
@@ -47,10 +47,11 @@ class Population(NamedTuple):
         second, third = 1 + first**2, abs(skewness) + 3 * first + first**3
         variance = np.clip(np.log(third * first / second**2), 0, np.log(second / first**2))
         share, multiple = first**2 / second * np.exp(variance), 1 + change / distance
-        points, weights = _gaussian_points()
+        is_one_amount = variance < 1e-6
+        points, weights = _gaussian_points(1 if is_one_amount else _POINTS)
         amounts = np.append(0, np.exp(points * np.sqrt(variance) - variance / 2)) * distance / share
         # An amount that most units have already can only grow or shrink.
-        moves_by_share = share * multiple <= 1 and (share < 0.5 or variance < 1e-6)
+        moves_by_share = share * multiple <= 1 and (share < 0.5 or is_one_amount)
         shares = np.array([share * multiple if moves_by_share else share, share])[:, None]
         distances = np.array([amounts if moves_by_share else amounts * multiple, amounts])
         chances = np.hstack([np.maximum(1 - shares, 0), shares * weights])
@@ -112,8 +113,8 @@ class Population(NamedTuple):
         return np.asarray(log_sum(wealths) >= log_target)
 
 
-def _gaussian_points() -> tuple[Floats, Floats]:
-    points, weights = np.polynomial.hermite_e.hermegauss(_POINTS)
+def _gaussian_points(count: int) -> tuple[Floats, Floats]:
+    points, weights = np.polynomial.hermite_e.hermegauss(count)
     return points, weights / weights.sum()
 
 
