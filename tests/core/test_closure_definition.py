@@ -15,14 +15,14 @@ def check(case, families, log, alpha=0.05):
     expected = [case.closure.adjusted(family) for family in families]
     values = np.array([oracle.to_floats(family, log) for family in families])
     copies = 18 // len(families) + 1  # enough rows to fill the lanes, and some over
-    values, expected = np.tile(values, (copies, 1)), expected * copies
-    flat = [value for row in expected for value in row]
+    values = np.tile(values, (copies, 1))
+    rejections = [[oracle.rejects(value, alpha) for value in row] for row in expected] * copies
     for shortcuts in (True, False):
         adjusted = builds.adjust(case.graph, values, log, shortcuts)
-        oracle.assert_close(adjusted.ravel(), flat, log)
+        first = builds.same_bits(np.split(adjusted, copies))
+        oracle.assert_close(first.ravel(), [value for row in expected for value in row], log)
         assert case.nested or not np.any(adjusted > values)
-        rejected = builds.reject(case.graph, values, alpha, log, shortcuts)
-        assert rejected.ravel().tolist() == [oracle.rejects(value, alpha) for value in flat]
+        assert builds.reject(case.graph, values, alpha, log, shortcuts).tolist() == rejections
 
 
 @pytest.mark.parametrize("log", [False, True])
@@ -45,14 +45,16 @@ def test_logs_thousands_apart(shape, rng):
 
 def test_local_weights_and_remove(shape):
     for case in small_cases(shape):
+        found, expected = [], []
         for subset, (weights, transitions) in case.closure.graphs.items():
-            oracle.assert_close(case.graph.local_weights(subset), weights)
             kept = sorted(subset)
             left = case.graph.remove(set(range(case.n)) - subset)
             assert left.names == tuple(f"H{j + 1}" for j in kept)
-            oracle.assert_close(left.weights, [weights[j] for j in kept])
-            expected = [transitions[j][k] for j in kept for k in kept]
-            oracle.assert_close(left.transitions.toarray().ravel(), expected)
+            found += [*case.graph.local_weights(subset), *left.weights]
+            expected += [*weights, *(weights[j] for j in kept)]
+            found += [*left.transitions.toarray().ravel()]
+            expected += [transitions[j][k] for j in kept for k in kept]
+        oracle.assert_close(found, expected)
 
 
 @pytest.mark.parametrize("log", [False, True])

@@ -86,21 +86,19 @@ def outcome(call, column, names):
         return type(error), OWN_WORDING.sub("", str(error))
 
 
-@pytest.mark.parametrize("kind", COLUMNS)
+@pytest.mark.parametrize("name", TYPES)
 @pytest.mark.parametrize("missing", [False, True], ids=["whole", "missing"])
-def test_the_same_answer_or_the_same_refusal(kind, missing):
-    for name, entry in TYPES.items():
-        loses_digits = name == "large integer" and kind in ("pandas", "pandas index")
-        if missing and loses_digits:
-            continue
-        for argument, call in ARGUMENTS.items():
-            entries = [entry(i) for i in (range(6) if argument == "unit" else PATTERN)]
-            names = list(dict.fromkeys(entries))
-            if missing:
-                entries[4] = None
-            expected = outcome(call, np.array(entries, object), names)
-            found = outcome(call, COLUMNS[kind](entries), names)
-            assert found == expected, (name, argument)
+def test_the_same_answer_or_the_same_refusal(name, missing):
+    lose_digits = ["pandas", "pandas index"] if missing and name == "large integer" else []
+    for argument, call in ARGUMENTS.items():
+        entries = [TYPES[name](i) for i in (range(6) if argument == "unit" else PATTERN)]
+        names = list(dict.fromkeys(entries))
+        if missing:
+            entries[4] = None
+        expected = outcome(call, np.array(entries, object), names)
+        for kind, column in COLUMNS.items():
+            if kind not in lose_digits:
+                assert outcome(call, column(entries), names) == expected, (kind, argument)
 
 
 @pytest.mark.parametrize("kind", TABLES)

@@ -13,7 +13,7 @@ def close_figures():
 
 
 def texts(ax):
-    ax.figure.canvas.draw()
+    ax.figure.draw_without_rendering()
     legend = ax.get_legend().get_texts() if ax.get_legend() else []
     return [text.get_text() for text in [*ax.texts, *ax.get_yticklabels(), *legend]]
 

@@ -2,7 +2,6 @@
 
 import json
 import math
-from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -11,6 +10,7 @@ from scipy import stats
 
 import builds
 import eclosed as ec
+from assignments import mean_evalue
 from eclosed._core import bindings
 from eclosed._experiment.statistics.moments import moments_by_cell
 from eclosed._experiment.statistics.sample_ratio import log_sample_ratio
@@ -25,14 +25,10 @@ def two_arms(p=0.5, **options):
 @pytest.mark.parametrize("p", [0.5, 0.1, 0.97])
 @pytest.mark.parametrize("options", [{}, {"effect": 2}, {"alternative": "less"}])
 def test_the_exact_evalue_has_mean_one_over_every_assignment(p, options):
-    batches, mean = [[3.0, np.nan, 0, 40], [1.0, 2], [-7.0]], 0
+    batches = [[3.0, np.nan, 0, 40], [1.0, 2], [-7.0]]
     if "alternative" in options:  # on other values, one side also waits for the normal method
         batches = [np.sign(batch) ** 2 for batch in batches]
-    for arms in product([0, 1], repeat=7):
-        test = two_arms(p, **options)
-        for y, arm in zip(batches, np.split(arms, [4, 6]), strict=True):
-            test.update({"arm": arm, "y": y})
-        mean += math.prod(p if arm else 1 - p for arm in arms) * math.exp(test.log_evalues[0])
+    mean = mean_evalue(two_arms(p, **options), [({"y": y}, {}) for y in batches], p)
     # Only the rare assignments that raise the sample-ratio alarm lose anything.
     assert 1 - (1e-12 if p == 0.5 else 1e-3) <= mean <= 1 + 1e-12
 

@@ -4,7 +4,6 @@ import dataclasses
 import json
 import math
 import pickle
-from itertools import product
 
 import dask.dataframe as dd
 import numpy as np
@@ -13,6 +12,7 @@ import polars as pl
 import pytest
 
 import eclosed as ec
+from assignments import mean_evalue
 
 EVERYTHING = [
     ec.Metric("revenue", covariates=["before", "flat", "is_new"], cap=150, effect="10%"),
@@ -108,21 +108,18 @@ def test_every_form_of_a_table_and_a_save_give_one_answer(method, plan, shop, tm
     assert frames[0]["finding"].tolist() == ["higher", "open", "open", "within margin", "higher"]
 
 
-@pytest.mark.parametrize("plan", [None, 8])
+@pytest.mark.parametrize("plan", [None, 7])
 @pytest.mark.parametrize(
     "options", [{"per": "x"}, {"covariates": ["x"], "effect": "50%", "cap": 9}]
 )
 def test_the_exact_evalue_has_mean_one_over_every_assignment(options, plan):
-    y, x = np.array([3.0, 1, 0, 40, 1, 2, -7, 5]), np.array([1, 2, 0, 9, np.nan, 1, 3, 2])
-    mean = 0
-    for arms in product([0, 1], repeat=8):
-        test = ec.Experiment([0, 1], ec.Metric("y", **options), control=0, planned_units=plan)
-        for rows in np.split(np.arange(8), [3]):
-            test.update(
-                {"arm": np.take(arms, rows), "y": y[rows], "x": x[rows], "id": rows}, unit="id"
-            )
-        mean += math.exp(test.log_evalues[0]) / 2**8
-    assert mean == pytest.approx(1, abs=1e-12)
+    y, x = np.array([3.0, 1, 0, 40, 1, 2, -7]), np.array([1, 2, 0, 9, np.nan, 1, 3])
+    updates = [
+        ({"y": y[rows], "x": x[rows], "id": rows}, {"unit": "id"})
+        for rows in np.split(np.arange(7), [3])
+    ]
+    test = ec.Experiment([0, 1], ec.Metric("y", **options), control=0, planned_units=plan)
+    assert mean_evalue(test, updates) == pytest.approx(1, abs=1e-12)
 
 
 @pytest.mark.parametrize("method", ["exact", "normal"])

@@ -2,7 +2,6 @@
 
 import math
 import pickle
-from itertools import product
 
 import dask.dataframe as dd
 import matplotlib.pyplot as plt
@@ -13,6 +12,7 @@ import pytest
 from scipy import stats
 
 import eclosed as ec
+from assignments import mean_evalue
 
 
 def two_arms(p=0.5, **options):
@@ -37,13 +37,12 @@ def batches(rng, count, size, shift=0.0):
     ],
 )
 def test_the_exact_evalue_has_mean_one_over_every_assignment(p, unit, options, plans):
-    values, mean = np.array([3.0, np.nan, 0, 40, 1, 2, -7]), 0
-    for arms in product([0, 1], repeat=7):
-        test = two_arms(p, **options)
-        for rows, plan in zip(np.split(np.arange(7), [4, 6]), plans, strict=True):
-            table = {"arm": np.take(arms, rows), "y": values[rows], "id": rows}
-            test.update(table, unit=unit, planned_units=plan)
-        mean += math.prod(p if arm else 1 - p for arm in arms) * math.exp(test.log_evalues[0])
+    values = np.array([3.0, np.nan, 0, 40, 1, 2, -7])
+    updates = [
+        ({"y": values[rows], "id": rows}, {"unit": unit, "planned_units": plan})
+        for rows, plan in zip(np.split(np.arange(7), [4, 6]), plans, strict=True)
+    ]
+    mean = mean_evalue(two_arms(p, **options), updates, p)
     assert 1 - (1e-12 if p == 0.5 else 1e-3) <= mean <= 1 + 1e-12
 
 

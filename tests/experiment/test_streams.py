@@ -52,7 +52,12 @@ def test_one_look_with_the_answer_from_memory(library, plan, new, rows, scan, ca
     pd.testing.assert_frame_equal(streamed.to_frame(), whole.to_frame(), rtol=1e-9)
     assert (streamed.looks, streamed.rejected[0]) == (1, True)
     assert "100%" in capsys.readouterr().err
-    pd.testing.assert_frame_equal(whole.power_table(scan(rows, library)), whole.power_table(rows))
+
+
+@pytest.mark.parametrize("library", SCANS)
+def test_a_power_table_from_a_scan(library, new, rows, scan):
+    test = new(effect="5%")
+    pd.testing.assert_frame_equal(test.power_table(scan(rows, library)), test.power_table(rows))
 
 
 @pytest.mark.parametrize("library", REREADABLE)

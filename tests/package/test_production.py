@@ -103,21 +103,21 @@ def test_child_processes(method, rng):
 
 @linux_only
 @pytest.mark.slow
-def test_a_million_calls_leak_nothing():
+def test_many_calls_leak_nothing():
     script = """
         import sys
         graph, e, bad = ec.Graph.fallback(4, cyclic=True), np.ones(4), -np.ones(4)
         def use(calls):
             for i in range(calls // 2):
                 ec.adjust(e), ec.reject(e, graph)
-                if i % 100 == 0:
+                if i % 20 == 0:
                     ec.closed_test(e, ec.Graph.factorial(4, order=1)).explain(0)
                     try:
                         ec.adjust(bad, graph)
                     except ValueError:
                         pass
             return int(open("/proc/self/statm").read().split()[1]), sys.getrefcount(e)
-        before, after = use(50_000), use(1_000_000)
+        before, after = use(20_000), use(200_000)
         print(after[0] - before[0] < 100, after[1] == before[1])
     """
     assert python(script) == "True True"

@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from functools import cache
 from itertools import combinations
 
 import numpy as np
@@ -96,8 +97,13 @@ def evidence(local, subset):
     return min((value for members, value in local.items() if members >= subset), default=None)
 
 
+@cache
+def threshold(alpha):
+    return SLACK / Fraction(alpha)
+
+
 def rejects(value, alpha):
-    return value is not None and value >= SLACK / Fraction(alpha)
+    return value is not None and value >= threshold(alpha)
 
 
 def true_discoveries(local, subset, alpha):
@@ -129,5 +135,5 @@ def assert_close(found, expected, log=False, tolerance=1e-12):
 def allows_fdr(local, subset, alpha):
     """The e-closure principle: whether this set may be reported."""
     subset = frozenset(subset)
-    bar = SLACK / Fraction(alpha) / max(len(subset), 1)
+    bar = threshold(alpha) / max(len(subset), 1)
     return all(e >= len(subset & members) * bar for members, e in local.items())

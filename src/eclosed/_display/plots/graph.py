@@ -80,7 +80,7 @@ def draw(
             linewidth=(0.3 if straight else 0.6 if crowded else 0.9) * scale,
             zorder=1,
         )
-        ax.add_patch(arrow)
+        ax.add_artist(arrow)  # add_patch would trace it, to widen limits that are fixed
     if not crowded:
         backing = {"boxstyle": "round,pad=0.12", "facecolor": "white", "edgecolor": "none"}
         spots = placement.place_labels(curves, centres, width)
