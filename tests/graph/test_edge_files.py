@@ -41,6 +41,7 @@ def edges_of(request, tmp_path):
         ",source,target,q|7,A,B,1|7,B,C,1",
         "index,source,target|0,A,B|1,B,C",
         "Unnamed: 0.1,Unnamed: 0,source,target|0,0,A,B|1,1,B,C",
+        "Unnamed: 0,Unnamed: 1,source,target|0,0,A,B|0,1,B,C",
         ",city,parent|0,B,A|1,C,B",
         ",u,v|0,0,1|1,1,2",
         "source,target,|A,B,|B,C,",

@@ -14,7 +14,7 @@ from .headings import is_like_a_key, role_of
 # What pandas, polars, PyArrow and DuckDB call a column that has no heading.
 _UNNAMED = re.compile(r"\s*|Unnamed: \d+|_duplicated_\d+|(?:column_?|C|f|)\d+")
 # What an index is called after a trip or two through a file, or after `reset_index`.
-_INDEX = re.compile(r"\s*|Unnamed: 0(?:\.\d+)?|index|level_0")
+_INDEX = re.compile(r"\s*|Unnamed: \d+(?:\.\d+)?|_duplicated_\d+|index|level_\d+")
 _FRACTION = re.compile(r"0|1|1\.0*|0?\.\d+|\d(?:\.\d*)?[eE]-\d+")
 _REMEDY = (
     "read the file with header=None in pandas or has_header=False in polars, or name the columns "
