@@ -56,6 +56,7 @@ def test_a_plan_has_the_power_that_it_promised(method, unit, rng):
     ("kind", "given"),
     [
         ("rare amount", "summaries"),
+        ("rare extra cost", "summaries"),
         ("nearly perfect percentage", "rows"),
         ("crash-free sessions", "rows"),
     ],

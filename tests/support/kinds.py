@@ -46,6 +46,11 @@ def refunds(rng, arm, means):
     return _amounts(rng, rng.random(_shape(arm)) < means / 50, 50), {}
 
 
+def fees_and_refunds(rng, arm, means):
+    """A summary of these does not show their usual value."""
+    return 20 + refunds(rng, arm, means - 20)[0], {}
+
+
 # The mean of a lognormal purchase with mean 50 and sigma 1, when it is capped at 200.
 _EDGE = math.log(200 / 50) + 0.5
 _CAPPED_MEAN = 50 * stats.norm.cdf(_EDGE - 1) + 200 * stats.norm.sf(_EDGE)
@@ -95,6 +100,7 @@ KINDS = {
     "rate": Kind(rate, 0.05, 0.02, is_discrete=True),
     "rare rate": Kind(rate, 0.001, 0.005, gain=-0.0009, units=100_000, is_discrete=True),
     "rare amount": Kind(refunds, 0.05, 0.25, gain=-0.045, units=200_000),
+    "rare extra cost": Kind(fees_and_refunds, 20.05, 0.25, gain=-0.045, units=200_000),
     "nearly perfect percentage": Kind(
         percentage, 99.9, -0.5, gain=0.09, units=100_000, is_discrete=True
     ),

@@ -10,6 +10,8 @@ from ..._util.messages import show
 from ..._util.types import Floats, Integers
 from ..cells import positions_of
 from ..design import Design
+from ..statistics.estimates import share_of
+from ..statistics.mixture import LEAST_UNITS
 from ..statistics.moments import Moments
 from ..statistics.shape import Shape
 from .numbers import in_column, refuse_huge, whole_numbers
@@ -18,6 +20,11 @@ from .numbers import in_column, refuse_huge, whole_numbers
 # this, times that of the mean.
 _ROUNDING = 3e-6
 _UNLIKE_VARIANCES = 4  # standard errors, if the values were Gaussian
+# A mean that rests on k events has a skew of about 1 / sqrt(k). With this power, spreads of 1 and
+# 1.5 count as a hundred events, and spreads of 1 and 0 as one.
+_ONLY_FAR_APART = 4
+_FADING = 0.25  # half the power at which skew falls, since a first sample understates it
+_FEW_EVENTS = 10  # with more, an earlier summary is forgotten
 
 
 def read_summary(table: Any, design: Design, arm: str, earlier: Moments) -> tuple[Moments, Floats]:
@@ -69,7 +76,7 @@ def read_summary(table: Any, design: Design, arm: str, earlier: Moments) -> tupl
     moments = Moments.empty(given.shape)
     moments.count[cells, metrics], moments.origin[cells, metrics] = count, mean
     moments.root_squares[cells, metrics] = np.sqrt(variance) * np.sqrt(np.maximum(count - 1, 0))
-    moments.skew[...] = _assumed_skew(moments, design)
+    moments.skew[...] = _assumed_skew(moments, earlier, design)
     if np.any(fell := moments.count < earlier.count):
         before, now = (each.count[first_index(fell)] for each in (earlier, moments))
         raise ValueError(
@@ -81,7 +88,7 @@ def read_summary(table: Any, design: Design, arm: str, earlier: Moments) -> tupl
     return moments, _randomised(columns["units"], cells, count, design)
 
 
-def _assumed_skew(moments: Moments, design: Design) -> Floats:
+def _assumed_skew(moments: Moments, earlier: Moments, design: Design) -> Floats:
     """A summary has none, and a positive mean alone is a weak sign of it.
 
     So skew is assumed only for a rate, for cells whose variances differ, and for a guardrail that
@@ -93,7 +100,23 @@ def _assumed_skew(moments: Moments, design: Design) -> Floats:
     differ = gap > _UNLIKE_VARIANCES * np.minimum(spread, usual)
     may_be_rare = np.abs(shape.from_nearer_bound(moments.mean_or_zero())) < spread
     applies = shape.is_rate | (differ | (may_be_rare & design.margins.stated)).any(axis=0)
-    return np.where(applies, shape.likely_skew(moments), 0)
+    skew = np.where(applies, shape.likely_skew(moments), 0)
+
+    worse = -design.signs * (design.margins.stated & ~(may_be_rare | shape.is_rate).any(axis=0))
+    unlike = 1 - share_of(np.minimum(spread, usual), np.maximum(spread, usual)) ** 2
+    hidden = _hidden_skew(unlike * differ, count, earlier, worse)
+    return np.where(hidden > 0, worse * np.maximum(worse * skew, hidden), skew)
+
+
+def _hidden_skew(unlike: Floats, count: Floats, earlier: Moments, worse: Floats) -> Floats:
+    """Toward harm, for a guardrail whose usual value is no known bound, as in 20 plus a refund.
+
+    The only sign of rare events is then that the cells' variances are far apart. That is plainest
+    in the first summaries, so it is remembered, and fades as more units come.
+    """
+    now = (unlike**_ONLY_FAR_APART * (count >= LEAST_UNITS)).max(axis=0)
+    before = worse * earlier.skew * share_of(earlier.count, count) ** _FADING
+    return np.asarray(np.maximum(now, before * (before > _FEW_EVENTS**-0.5)) * np.abs(worse))
 
 
 def _names_units_of_measure(column: Column) -> bool:

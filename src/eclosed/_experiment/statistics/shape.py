@@ -33,7 +33,7 @@ class Shape(NamedTuple):
         """A summary has no extremes, so it is given the usual bounds that its figures allow."""
         means = moments.mean_or_zero()
         lowest = np.where((means >= 0).all(axis=0), 0.0, -np.inf)
-        highest = np.full(lowest.shape, np.inf)
+        highest = np.where((means <= 0).all(axis=0) & (lowest < 0), 0.0, np.inf)
         for ceiling in _USUAL_CEILINGS:
             room = _root_squares_at_most(moments, lowest, np.array(ceiling))
             fits = (moments.root_squares <= (1 + _SUMMARY_ROUNDING) * room) & (means <= ceiling)
