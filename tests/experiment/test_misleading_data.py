@@ -71,7 +71,7 @@ def test_a_cap_that_biases_a_ratio(rng, warns):
     update(150, rows | {"arm": rng.permutation(arm)})
 
 
-@pytest.mark.parametrize("cap", [0.99, 0, (0, 0.95)])
+@pytest.mark.parametrize("cap", [0.99, 0, (0, 0.95), (0.01, 0.99)])
 def test_a_percentile_given_as_a_cap(cap, rng, warns):
     rows = {"arm": np.arange(2000) % 2, "y": (rng.random(2000) < 0.1) * rng.lognormal(3, 1, 2000)}
     with warns("cap of the metric 'y' is .* flattens it.* not a percentile"):
@@ -114,3 +114,27 @@ def test_a_metric_that_is_held_does_not_lower_its_neighbours_target(method, rng)
                 test.update(rows.reset_index().eval(f"id = index + {500 * look}"), unit="id")
         found.append(test.rejected[1])
     assert sum(found) >= 7
+
+
+@pytest.mark.parametrize("count", [2, 10])
+def test_a_code_for_unknown_in_a_covariate(count, rng, warns):
+    before = rng.gamma(2, 10, 14_000)
+    rows = {"arm": rng.integers(2, size=14_000), "y": rng.normal(before, 4), "before": before}
+    before[:count] = 1e6
+    with warns(rf"rows\['before'\] has about {count} values near 1e\+06"):
+        ec.Experiment([0, 1], ec.Metric("y", covariates="before"), control=0).update(rows)
+
+
+@pytest.mark.parametrize("usual", [0, 20, -20])
+def test_the_first_rare_amount_is_no_outlier_whatever_the_usual_value(usual):
+    y = usual + np.append([300, 5, 9], np.zeros(2997))
+    test = ec.Experiment([0, 1], "y", control=0)
+    test.update({"arm": np.arange(3000) % 2, "y": y})
+    assert "alone holds" not in str(test)
+
+
+def test_a_ratio_of_counts_cannot_fall_by_more_than_all_of_it():
+    rows = {"arm": [0, 0, 1], "y": [1, 0, 0], "views": [4] * 3, "n": [35, 7000, 7000]}
+    test = ec.Experiment([0, 1], ec.Metric("y", per="views"), control=0)
+    test.update(rows, count="n")
+    assert test.to_frame()["lift_low"].iloc[0] == -1

@@ -14,12 +14,14 @@ __all__ = ["Alarms", "Arrival", "inspect"]
 _GUARDS = (
     units.one_id_for_many_units,
     outliers.dominant_values,
+    outliers.repeated_outliers,
     caps.caps_that_flatten,
     caps.caps_that_bias_a_ratio,
     ratios.dominant_denominators,
     margins.margins_past_any_rate,
     tails.tails_in_one_arm,
     missing.unequal_missing_values,
+    missing.harm_behind_missing_values,
     shares.sample_ratio_mismatch,
     covariates.imbalanced_covariates,
 )

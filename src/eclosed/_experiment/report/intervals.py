@@ -24,7 +24,9 @@ class Intervals(NamedTuple):
         critical, state = _critical_t(study, tests.at_estimate()), study.state
         lift = tests.score.lift_interval(critical)
         # A metric that is never negative cannot fall by more than all of it.
-        floor = np.where((state.shape.lowest >= 0) & np.isfinite(lift[0]), -1, -np.inf)
+        lowest = state.shape.lowest if state.source == "summaries" else state.extremes.lowest
+        is_positive = (lowest[: lift.shape[-1]] >= 0) & (state.estimates.baseline > 0)
+        floor = np.where(is_positive & np.isfinite(lift[0]), -1, -np.inf)
         lift[0] = np.maximum(lift[0], np.minimum(floor, np.nan_to_num(tests.score.lift())))
         return cls(tests.score.interval(critical), lift)
 

@@ -11,7 +11,7 @@ from ..._data.columns import Column, rows_by_group
 from ..._rows import Source
 from ..._rows.units import SeenUnits, hash_new_units, merged_samples
 from ..._util.messages import show
-from ..._util.types import Floats, Integers
+from ..._util.types import Bools, Floats, Integers
 from ..design import Design
 from ..metrics.definition import limits
 from ..statistics.joint import Joint
@@ -107,9 +107,11 @@ class RowReader:
             counts, largest_count = given.take(order), given.max(initial=0)
             units = np.bincount(cells // self.slices, given, cell_count).astype(float)
 
-        values, clipped = self._own_values(columns, order, counts)
+        values, clipped, zeros_lost = self._own_values(columns, order, counts)
         blocks = self._blocks(values, columns, order)
         moments, extremes = moments_by_cell(values, counts, cell_bounds)
+        if self.design.any_capped:  # the guards ask how many were not 0 before any cap
+            extremes.nonzero[...] = np.maximum(extremes.nonzero - zeros_lost, 0)
         # The extremes show a huge value, unless its row has a count of 0.
         if counts is not None or not extremes.are_within(LARGEST_VALUE):
             for metric in self.design.metrics:
@@ -121,19 +123,24 @@ class RowReader:
 
     def _own_values(
         self, columns: dict[str, Column], order: Integers, counts: Floats | None
-    ) -> tuple[Floats, Floats]:
-        """The `values` of `Rows`, and the `clipped` of its batch."""
+    ) -> tuple[Floats, Floats, Floats]:
+        """The `values` of `Rows`, the `clipped` of its batch, and how many fewer are 0 for that."""
+
+        def units_in(chosen: Bools) -> float:
+            return float(np.count_nonzero(chosen) if counts is None else counts[chosen].sum())
+
         metrics = self.design.metrics
-        values, clipped = np.empty((len(metrics), len(order))), np.zeros(len(metrics))
+        values = np.empty((len(metrics), len(order)))
+        clipped, zeros_lost = np.zeros(len(metrics)), np.zeros(len(metrics))
         for at, metric in enumerate(metrics):
             row, locate = values[at], in_column(self.argument, metric.column)
             read_sorted(columns[metric.column], locate, order, row, checked=metric.cap is not None)
             if metric.cap is not None:
-                lower, upper = limits(metric.cap)
-                changed = ((row < lower) | (row > upper)) & (row != 0)
-                clipped[at] = np.count_nonzero(changed) if counts is None else counts[changed].sum()
+                (lower, upper), was_zero = limits(metric.cap), row == 0
+                clipped[at] = units_in(((row < lower) | (row > upper)) & ~was_zero)
                 np.clip(row, lower, upper, out=row)
-        return values, clipped
+                zeros_lost[at] = units_in(was_zero) - units_in(row == 0)
+        return values, clipped, zeros_lost
 
     def _blocks(self, own: Floats, columns: dict[str, Column], order: Integers) -> dict[int, Block]:
         """A row that lacks another of its metric's outcomes is made missing in `own` too."""
