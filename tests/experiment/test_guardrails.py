@@ -142,3 +142,41 @@ def test_an_effect_with_a_sign_may_be_an_expected_harm(side, effects, rng):
         needed(effects[0][0].replace("1", "2"))
     with pytest.warns(ec.InputWarning, match="that harm reaches its margin"):
         assert np.isnan(needed(effects[0][1].replace("1", "3")))
+
+
+def test_a_total_outage_is_a_harm():
+    test = guarded({"arm": [0, 1], "y": [1, 0], "n": [7000] * 2}, "1%", "greater", count="n")
+    row = test.to_frame().iloc[0]
+    assert (row["finding"], row["harm"]) == ("open", "beyond margin")
+    assert row["lift_low"] == -1 < row["lift_high"] < -0.99
+
+
+def test_one_trivial_event_shows_no_more_than_none_does():
+    for units, is_safe in [(100, False), (100_000, True)]:
+        rows = {"arm": [0, 0, 1], "y": [0.01, 0, 0], "n": [1, 9 * units, units]}
+        assert guarded(rows, 0.25, arms={0: 9, 1: 1}, count="n").rejected[0] == is_safe
+
+
+def test_a_guardrail_that_most_units_lack_must_be_safe_with_zeros_too():
+    for errors, is_safe in [(70, False), (48, True)]:  # where the control's rate would give 50
+        rows = {"arm": [0, 0, 0, 1, 1, 1], "y": [1, 2, None] * 2}
+        rows["n"] = [438, 12, 8550, errors - 1, 1, 1000 - errors]
+        test = guarded(rows, "30%", arms={0: 9, 1: 1}, count="n")
+        assert test.rejected[0] == is_safe
+        assert ("past its margin if that meant 0" in words(test)) != is_safe
+
+
+def test_an_estimate_that_has_passed_the_margin_is_announced():
+    test = guarded({"arm": [0, 0, 1, 1], "y": [7, 13] * 2, "n": [4000] * 4}, "2%", count="n")
+    test.update({"arm": [0, 0, 1, 1], "y": [7, 13, 7.56, 13.56], "n": [4000] * 4}, count="n")
+    assert test.to_frame().iloc[0][["finding", "harm"]].tolist() == ["within margin", "worse"]
+    assert "no longer support the earlier finding" in words(test)
+
+
+def test_a_nested_graph_must_not_vouch_for_a_guardrail(warns):
+    graph = ec.Graph.fixed_sequence(["1/y", "1/z"]).nested()
+    guardrail = ec.Metric("y", alternative="less", margin="2%")
+    with warns("evidence on '1/z' would call the guardrail '1/y' safe"):
+        ec.Experiment([0, 1], [guardrail, "z"], graph, control=0)
+    tighter = ec.Metric("y", name="z", alternative="less", margin="1%")
+    ec.Experiment([0, 1], [guardrail, tighter], graph, control=0)

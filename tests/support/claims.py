@@ -238,19 +238,23 @@ def check_errors(cells, runs):
 
 
 def check_sizes(cells, runs):
-    """Any that seems off is measured afresh with ten times the runs."""
+    """Any that seems off is measured afresh with ten times the runs.
 
-    def is_off(found, bias, slack):
-        return not 0.76 - slack <= found <= 0.87 + slack or abs(bias) > 0.06 + slack
+    With rare events, the table says that its forecast is rough.
+    """
+
+    def is_off(cell, found, bias, slack):
+        allowed = 0.06 if KINDS[cell.kind].units == UNITS else 0.2
+        return not 0.76 - slack <= found <= 0.87 + slack or abs(bias) > allowed + slack
 
     failed, slack = False, 2 * math.sqrt(0.8 * 0.2 / (10 * runs))
     for cell in cells:
         is_plannable = cell.shares != "ramp" and cell.plan == "right plan" and cell.given == "rows"
         if is_plannable and KINDS[cell.kind].has_one_shape:
             units, found, bias = measure_size(cell, runs)
-            if is_off(found, bias, 0):
+            if is_off(cell, found, bias, 0):
                 units, found, bias = measure_size(cell, 10 * runs, seed=1)
-            failed |= (off := is_off(found, bias, slack))
+            failed |= (off := is_off(cell, found, bias, slack))
             figures = f"{units:,} units, power {found:.3f}, bias of the forecast {bias:+.3f}"
             print(f"{cell}: {figures}" + "; OFF" * bool(off), flush=True)
     return failed

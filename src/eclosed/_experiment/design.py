@@ -163,7 +163,23 @@ class Design:
                 'guarantee is "independent", but metrics of the same units are seldom independent; '
                 'unless you know that these are, use "always-valid"'
             )
+        if graph.is_nested and self.margins.any_stated:
+            self._doubt_nested_guardrails(graph)
         return Monitor(graph, alpha=alpha, guarantee=guarantee)
+
+    def _doubt_nested_guardrails(self, graph: Graph) -> None:
+        """Only a tighter margin on the same column can show that a guardrail is safe."""
+        metrics = dict(zip(self.names, self.metrics * len(self.cells.comparisons), strict=True))
+        for ends in zip(*graph.transitions.nonzero(), strict=True):
+            parent, child = (graph.names[end] for end in ends)
+            own, other = metrics[parent], metrics[child]
+            if own.margin is not None and (other.margin is None or other.column != own.column):
+                warn_about_input(
+                    f"graph is nested, so evidence on {show(child)} would call the guardrail "
+                    f"{show(parent)} safe, even if it is harmed. Unless that does follow, leave "
+                    "out nested(), or give the guardrail no children"
+                )
+                return
 
 
 def _one_metric(given: Any) -> tuple[Metric, ...]:

@@ -16,6 +16,8 @@ _RAREST_HARM = 200
 # Its test waits until the null would have brought this many events, which it then fails to bring
 # in one experiment in 20,000. Until then, the first event may well come and show its true size.
 _EVENTS_DUE = 10
+# Fewer events than this, if each is smaller than the margin itself, give no more sign than none do.
+_FEW_EVENTS = 5
 
 # These choose when to speak of a long tail, and change no test.
 _LIKE_A_FINDING, _BEYOND_DOUBT = 2.5, 4.5  # t statistics
@@ -32,10 +34,12 @@ class Tests(NamedTuple):
         design, estimates = state.design, state.estimates
         if not design.margins.any_stated:
             return cls(state, ScoreTest.of(estimates, ~state.shape.is_rate), np.zeros(design.shape))
-        unseen = unseen_event(estimates, design.margins.at(estimates.baseline), state.rounding)
-        return cls(
-            state, ScoreTest.of(estimates, ~state.shape.is_rate, -design.signs * unseen), unseen
-        )
+        margins = design.margins.at(estimates.baseline)
+        unseen = unseen_event(estimates, margins, state.rounding)
+        # Where each arm is constant but they differ, an event takes a unit toward the other arm.
+        toward = np.multiply.outer([-1, 1], np.sign(estimates.difference))
+        ways = np.where(np.abs(estimates.difference) > margins, toward, -design.signs)
+        return cls(state, ScoreTest.of(estimates, ~state.shape.is_rate, ways * unseen), unseen)
 
     def mixture(self) -> Mixture:
         """Of each null: no difference, or for a guardrail the worst that its margin allows."""
@@ -67,7 +71,12 @@ class Tests(NamedTuple):
 
 def unseen_event(estimates: Estimates, margins: Floats, rounding: Floats | float) -> Floats:
     """`margins` are in the metrics' units, and are 0 for those that have none."""
-    size = np.maximum(np.maximum(_RAREST_HARM * margins, np.abs(estimates.baseline)), 1)
-    is_constant = np.maximum(estimates.error, np.abs(estimates.difference)) <= rounding
-    is_due = estimates.least_count * (margins / size) >= _EVENTS_DUE
-    return np.where(is_constant & is_due, size, 0)
+    gap, error = np.abs(estimates.difference), estimates.error
+    size = np.max([_RAREST_HARM * margins, np.abs(estimates.baseline), gap], axis=0).clip(1)
+    is_due = (estimates.least_count * (margins / size) >= _EVENTS_DUE) | (gap > margins)
+    # A lone event is about three times the error times the weight.
+    is_trivial = (estimates.lumpiness > _FEW_EVENTS**-0.5) & (
+        3 * error * estimates.weight < margins
+    )
+    has_not_varied = np.where(error <= rounding, is_due, is_trivial)
+    return np.where(has_not_varied & (margins > 0), size, 0)

@@ -27,12 +27,9 @@ _NULLS = {
         "means to be normal."
     ),
 }
-_FINDINGS = {
-    "open": '"open" does not mean that there is no effect.',
-    "differs": '"differs" means that the arm changes the metric, but its mean may not have moved.',
-}
 _HARMS = {"beyond margin": "worse by more than the margin", "worse": "worse than the control"}
 _WIDTH, _LONGEST_NAME = 100, 40
+_FEW_EVENTS = 25  # with fewer, tests/support/claims.py finds the power off by 10 to 20 points
 
 
 def table(study: Study, columns: dict[str, Any]) -> Table:
@@ -90,7 +87,10 @@ def _harm_alert(study: Study, columns: dict[str, Any]) -> str:
         for harm, wording in _HARMS.items()
         if harm in columns["harm"]
     ]
-    if np.any((columns["harm"] == "beyond margin") & (columns["finding"] == "within margin")):
+    # Trimming leaves an estimate outside its interval only if it is past the margin.
+    is_past = (columns["difference"] < columns["low"]) | (columns["difference"] > columns["high"])
+    is_past = (is_past & (columns["harm"] != "")) | (columns["harm"] == "beyond margin")
+    if np.any(is_past & (columns["finding"] == "within margin")):
         sentences.append('The data no longer support the earlier finding of "within margin".')
     return "HARM: " + " ".join(sentences) if sentences else ""
 
@@ -118,11 +118,18 @@ def _notes(study: Study, columns: dict[str, Any], has_power: bool) -> tuple[str,
             "They are then trimmed to what a finding rules out, which leaves at least "
             f"{confidence_text(2 * monitor.alpha)}."
         )
-    reading += [note for finding, note in _FINDINGS.items() if finding in columns["finding"]]
+    if "open" in columns["finding"]:
+        reading.append('"open" does not mean that there is no effect.')
+    if (differs := columns["finding"] == "differs").any():
+        has_zero = ((columns["low"] <= 0) & (columns["high"] >= 0))[differs].any()
+        doubt = "its mean may not have moved" if has_zero else "no direction is settled"
+        reading.append(f'"differs" means that the arm changes the metric, but {doubt}.')
     if has_power:
         reading.append(
             "Power is the chance of a finding by the end of the plan, if the effect is real."
         )
+        if (study.state.estimates.lumpiness[~study.family.rejected] > _FEW_EVENTS**-0.5).any():
+            reading.append("It is rough while there are few events.")
     if has_no_lift(columns).any():
         reading.append(
             "A lift without % is a difference, because the control's mean is too near 0."
@@ -158,8 +165,8 @@ def _notes(study: Study, columns: dict[str, Any], has_power: bool) -> tuple[str,
     if (constant := (tests.unseen_event > 0).ravel()).any():
         size = number_text(tests.unseen_event.ravel()[constant].min())
         notes.append(
-            f"No value of {_some_names(study, constant)} has differed from the rest, so its test "
-            f"assumes that one unit could differ by no more than {size}."
+            f"No value of {_some_names(study, constant)} has differed much from the rest of its "
+            f"arm, so its test assumes that one unit could differ by no more than {size}."
         )
     if monitor.guarantee != "always-valid":
         notes += GUARANTEES[monitor.guarantee].sentences()
