@@ -1,4 +1,4 @@
-"""The kinds of metric. A new kind is one file, and one entry here."""
+"""The kinds of metric. CONTRIBUTING.md says how to add one."""
 
 from .definition import Metric
 from .kind import Kind
