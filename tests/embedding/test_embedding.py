@@ -161,6 +161,7 @@ def test_c(tmp_path, monkeypatch, rng):
 
 
 def test_cython(tmp_path, monkeypatch, rng):
+    monkeypatch.setitem(TOOLS, "CFLAGS", "-O0 -g0")  # these only call the C table
     source = shutil.copytree(EXAMPLES / "cython", tmp_path / "cython")
     run(sys.executable, "setup.py", "build_ext", "--inplace", cwd=source)
     check(load("from_cython", source, monkeypatch).adjust, rng)

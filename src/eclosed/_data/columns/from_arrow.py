@@ -99,11 +99,10 @@ def _text(array: Any) -> Column:
     if len(array) == 0:
         return Values.of_objects([])
     types = sys.modules["pyarrow"].types
-    if getattr(array, "num_chunks", 1) == 1 and types.is_string(array.type):
-        width = np.dtype(np.int32)
-    else:
-        width = np.dtype(np.int64)
-        array = array if types.is_large_string(array.type) else array.cast("large_string")
+    is_narrow = getattr(array, "num_chunks", 1) == 1 and types.is_string(array.type)
+    if not (is_narrow or types.is_large_string(array.type)):
+        array = array.cast("large_string")
+    width = np.dtype(np.int32 if is_narrow else np.int64)
     array = _in_one_piece(array)
     data = np.frombuffer(array.buffers()[2] or b"", np.uint8)
     return Text(data, _view(array, width, len(array) + 1), _nulls(array))

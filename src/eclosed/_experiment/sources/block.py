@@ -48,7 +48,7 @@ class Block(NamedTuple):
         columns = places_among(width, levels, score.levels)[self._columns()]
         absent = np.ones(len(score.origins), bool)
         absent[columns] = False
-        constant = score.coefficients[absent] @ -score.origins[absent]
+        constant = float(score.coefficients[absent] @ -score.origins[absent])
         terms = score.coefficients[columns], score.origins[columns], constant
         bindings.write_scores(self._arrays(), *terms, start, end, out)
 
