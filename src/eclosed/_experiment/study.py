@@ -65,9 +65,8 @@ class Study(NamedTuple):
     ) -> "Study":
         design, plan = self.design, self.next_plan(planned_units)
         before = self.state if shares is None else self.state.with_shares(shares)
-        by_hash = (
-            plan and plan.is_running and design.any_exact and unit is not None and count is None
-        )
+        has_ids = unit is not None and count is None
+        by_hash = plan and plan.is_running and design.any_exact and has_ids
         reader = RowReader(design, arm, count, unit, before.seen, HASH_SLICES if by_hash else 1)
         with open_rows(rows, reader, 1 + design.any_exact, progress) as source:
             batch = source.reduce(lambda part: part.batch, Batch.merged)

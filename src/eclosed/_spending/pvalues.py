@@ -170,11 +170,8 @@ def _catch_counts(streams: Streams, times: Floats, argument: str) -> None:
 def _doubt_stages(fractions: Floats) -> None:
     """Equal stages, such as three thirds, do not fall, and so would pass for cumulative shares."""
     repeats = ((fractions[1:] == fractions[:-1]) & (fractions[1:] > 0)).any(axis=0)
-    if np.any(
-        repeats
-        & (np.abs(fractions.sum(axis=0) - 1) < 0.02)
-        & (fractions.max(axis=0, initial=0) <= 0.5)
-    ):
+    adds_to_one = np.abs(fractions.sum(axis=0) - 1) < 0.02
+    if np.any(repeats & adds_to_one & (fractions.max(axis=0, initial=0) <= 0.5)):
         warn_about_input(
             "fractions repeats a value and adds up to 1, so it looks like the share of each stage; "
             "it must be cumulative, as numpy.cumsum makes it"

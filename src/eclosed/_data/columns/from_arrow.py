@@ -131,10 +131,8 @@ def _encoded(array: Any) -> Column:
     dictionaries: list[Any] = []
     for chunk in getattr(array, "chunks", [array]):
         if arrow.types.is_dictionary(chunk.type):
-            own, dictionary = (
-                np.asarray(chunk.indices.cast("int64").fill_null(-1)),
-                chunk.dictionary,
-            )
+            own = np.asarray(chunk.indices.cast("int64").fill_null(-1))
+            dictionary = chunk.dictionary
         else:  # runs of equal values
             rows = np.arange(chunk.offset, chunk.offset + len(chunk))
             own, dictionary = np.searchsorted(chunk.run_ends, rows, side="right"), chunk.values

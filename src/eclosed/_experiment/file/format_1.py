@@ -30,10 +30,8 @@ def as_format_2(document: dict[str, Any], design: Design) -> dict[str, Any]:
         **{key: {} for key in ("joints", "period_joints", "earlier_balance")},
     }
     ledger = to_text(evidence_keys(Evidence.initial(design)))
-    ledger["log_evalues"], ledger["normal"]["directions"] = (
-        old["log_evalues"],
-        ledger["directions"],
-    )
+    ledger["log_evalues"] = old["log_evalues"]
+    ledger["normal"]["directions"] = ledger["directions"]
     ledger["exact"] |= {key: old[key] for key in ("log_wealth", "started")}
     added = {"planned_units": None, "within_plan": False, "state": state, "ledger": ledger}
     return document | added

@@ -103,11 +103,8 @@ def _estimates(old: dict[str, Floats], whole: Estimates | None) -> Estimates:
     masses, own_slopes, pooled_slopes = np.ones_like(own), 0 * own, 0 * own
     if whole is not None:
         thinner = np.minimum(share_of(pooled, whole.pooled.errors), 1e9) ** 2
-        masses, own_slopes, pooled_slopes = (
-            whole.masses,
-            thinner * whole.own.slopes,
-            thinner * whole.pooled.slopes,
-        )
+        masses = whole.masses
+        own_slopes, pooled_slopes = thinner * whole.own.slopes, thinner * whole.pooled.slopes
     return Estimates(
         **{key: old[key] for key in _SAME_ESTIMATES},
         adjusted_baseline=old["baseline"],

@@ -47,10 +47,8 @@ def caps_that_bias_a_ratio(inspection: Inspection) -> Iterator[Alarm]:
             if metric.per is None or metric.cap is None or state.clipped[at] == 0:
                 continue
             denominators = Moments(joint.moments.stack[:, :, member, 1:2])
-            found, pooled = (
-                Estimates.of(CellScores.of(denominators), design.cells),
-                denominators.pooled(),
-            )
+            found = Estimates.of(CellScores.of(denominators), design.cells)
+            pooled = denominators.pooled()
             cap = max(abs(limit) for limit in limits(metric.cap) if math.isfinite(limit))
             growth = share_of(found.difference, found.baseline)[:, 0]
             bias = share_of(growth * cap * state.clipped[at], pooled.count * pooled.mean_or_zero())

@@ -36,14 +36,13 @@ def unequal_missing_values(inspection: Inspection) -> Iterator[Alarm]:
             f"{show(design.cells.comparisons[comparison])} and {abs(baseline):.1%} in the control"
         )
         if log >= LOG_ALARM:
+            for_guardrail = ", and nothing is called safe on it" if is_guardrail else ""
             yield Alarm(
                 f"Unequal missing values: {found}, with an e-value of "
                 f"{number_text(log, log=True)}. Only the recorded values are compared, so the "
-                "lift may mislead"
-                + ", and nothing is called safe on it"
-                * bool(is_guardrail)
-                + ". If a missing value means 0, as after a LEFT JOIN, fill it in and start again; "
-                "for a mean among the units that did something, use a ratio",
+                f"lift may mislead{for_guardrail}. If a missing value means 0, as after a LEFT "
+                "JOIN, fill it in and start again; for a mean among the units that did something, "
+                "use a ratio",
                 holds=(at,) if is_guardrail else (),
                 withdraws=True,
             )

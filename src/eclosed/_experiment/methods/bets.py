@@ -78,9 +78,8 @@ class Bets(NamedTuple):
             pooled = [_pooled(joint, cells) for joint in joints]
             score = group.pooled_score(Joint.merged(*pooled))
             for moments, joint in zip((now, past), pooled, strict=True):
-                combined = joint.with_levels(score.levels).combined(
-                    score.coefficients, score.origins
-                )
+                widened = joint.with_levels(score.levels)
+                combined = widened.combined(score.coefficients, score.origins)
                 moments.stack[..., group.positions] = combined.stack
             scores |= {at: (score, member) for member, at in enumerate(group.positions.tolist())}
 

@@ -29,13 +29,10 @@ def cautious_z(mixture: Mixture) -> Floats:
     "Bounds on Normal Approximations to Student's and the Chi-Square Distributions" (1959).
     """
     estimates, t = mixture.estimates, np.clip(mixture.t, -1e6, 1e6)
-    welch = (
-        np.abs(t) * mixture.error / np.maximum(mixture.statistic.welch_error, mixture.error / 1e6)
-    )
-    lumps = 2 * np.maximum(
-        estimates.lumpiness - np.abs(estimates.skewness) - _HARMLESS_LUMPINESS, 0
-    )
-    size = np.clip(welch - lumps, 0, np.abs(t))
+    welch_error = np.maximum(mixture.statistic.welch_error, mixture.error / 1e6)
+    cancelled = estimates.lumpiness - np.abs(estimates.skewness)
+    correction = 2 * np.maximum(cancelled - _HARMLESS_LUMPINESS, 0)
+    size = np.clip(np.abs(t) * mixture.error / welch_error - correction, 0, np.abs(t))
     freedom = np.maximum(estimates.least_count - 1, 1)
     return np.asarray(np.sign(t) * np.sqrt((freedom - 0.5) * np.log1p(size**2 / freedom)))
 

@@ -118,18 +118,13 @@ class Group:
         size, means = len(self.covariates), joint.moments.pooled().mean_or_zero()
         values = self.outcomes + np.arange(size)
         marks = values + size
-        origins, stack = (
-            means[..., self.outcomes :],
-            joint.moments.stack[..., self.outcomes :].copy(),
-        )
+        origins = means[..., self.outcomes :]
+        stack = joint.moments.stack[..., self.outcomes :].copy()
         moments = Moments(stack)
         moments.origin[...] -= origins
         fills = means[:, values] / np.maximum(1 - means[:, marks], 1e-12)
-        roots, mark_roots = (
-            moments.root_squares[..., :size],
-            moments.root_squares[..., size : 2 * size],
-        )
-        filled = fills * mark_roots
+        roots = moments.root_squares[..., :size]
+        filled = fills * moments.root_squares[..., size : 2 * size]
         larger = np.maximum(roots, np.abs(filled))
         own, added = share_of(roots, larger), share_of(filled, larger)
         squares = own**2 + added**2 + 2 * own * added * joint.correlations[..., values, marks]

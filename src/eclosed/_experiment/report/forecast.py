@@ -98,9 +98,8 @@ class Forecast:
         For two sides it is that of the harder side, unless the effect's sign was written out.
         """
         with np.errstate(all="ignore"):
-            return np.asarray(
-                np.fmin.reduce([self._probit(units, distance, x) for x in self._sides])
-            )
+            by_side = [self._probit(units, distance, sides) for sides in self._sides]
+        return np.asarray(np.fmin.reduce(by_side))
 
     def needs_trials(self, units: Floats, distance: Floats) -> Bools:
         """Where the line misleads, and `simulated` must be asked instead: if few rare or large
@@ -117,10 +116,8 @@ class Forecast:
         shares = self.study.state.shares[design.cells.members[comparison]]
         if design.is_exact[metric]:  # a trial is told the centre and spread, which cost a unit each
             units = max(units - 2, 1)
-        counts, aim = (
-            units * self.recorded[at] * shares,
-            (design.signs[metric], self._log_targets[at]),
-        )
+        counts = units * self.recorded[at] * shares
+        aim = design.signs[metric], self._log_targets[at]
         chances = []
         # A Gaussian is as hard to move one way as the other.
         for side in {sides[metric] for sides in self._sides[: 1 + self._keeps_to_a_bound[at]]}:
@@ -205,9 +202,8 @@ class Forecast:
         errors = signs * np.where(is_arm, 1, multiple) * spreads / np.sqrt(counts)
         shares_of_luck = errors / np.hypot.reduce(errors, axis=0)
         moves = luck * sides * shares_of_luck * spreads / np.sqrt(counts)
-        seen = np.sqrt(np.maximum(1 + slopes / spreads * (moves / spreads), 0.01)) * np.sqrt(
-            counts - 1
-        )
+        variance_seen = np.maximum(1 + slopes / spreads * (moves / spreads), 0.01)  # as a multiple
+        seen = np.sqrt(variance_seen * (counts - 1))
         skews = np.clip(slopes / (spreads * seen), -1, 1)
         return Estimates.of_members(
             CellScores(

@@ -35,20 +35,17 @@ def power_columns(study: Study, rows: Any, count: str | None, power: float) -> d
     ones, unknown = np.ones(design.shape), np.full(design.shape, np.nan)
     needed = _least(lambda units: forecast.probit(units, distances), wanted, ones, _MOST_UNITS)
     for at in _each(forecast.needs_trials(needed, distances)):
-        needed[at] = _refined(
-            partial(forecast.simulated, at, distance=distances[at]), power, needed[at]
-        )
+        by_units = partial(forecast.simulated, at, distance=distances[at])
+        needed[at] = _refined(by_units, power, needed[at])
     if (planned := study.evidence.planned_units) is None:
         return {"units_needed": np.ceil(needed), "detectable": unknown, "power": unknown}
     tiny = 1e-12 * forecast.control.adjusted.spread()
     detectable = _least(partial(forecast.probit, planned * ones), wanted, tiny, 1e15)
     chance = ndtr(forecast.probit(planned * ones, distances))
     for at in _each(forecast.needs_trials(planned * ones, detectable)):
-        simulated = partial(forecast.simulated, at, planned)
-        detectable[at], chance[at] = (
-            _refined(simulated, power, detectable[at]),
-            simulated(distances[at]),
-        )
+        by_distance = partial(forecast.simulated, at, planned)
+        detectable[at] = _refined(by_distance, power, detectable[at])
+        chance[at] = by_distance(distances[at])
     return {"units_needed": np.ceil(needed), "detectable": detectable, "power": chance}
 
 
@@ -76,14 +73,11 @@ def _possible_distances(forecast: Forecast) -> Floats:
     """Of each stated effect from its null. Any that cannot be found is NaN, with a warning."""
     design, mean = forecast.study.design, forecast.mean
     distances = design.distances(mean)
-    is_stated = (design.effects.stated | design.margins.stated) & (
-        forecast.control.adjusted.spread() > 0
-    )
-    is_stated &= np.isfinite(forecast.probit(np.full(design.shape, 1e6), 0 * distances))
-    impossible = np.isnan(forecast.probit(np.full(design.shape, 1e6), distances))
-    for at in np.flatnonzero(
-        (is_stated & design.effects.stated & (impossible | (distances == 0))).any(axis=0)
-    ):
+    units = np.full(design.shape, 1e6)  # any size would do
+    varies = forecast.control.adjusted.spread() > 0
+    is_known = varies & np.isfinite(forecast.probit(units, 0 * distances))
+    is_impossible = np.isnan(forecast.probit(units, distances)) | (distances == 0)
+    for at in np.flatnonzero((design.effects.stated & is_known & is_impossible).any(axis=0)):
         lowest, highest = (number_text(bound[at]) for bound in forecast.shape[:2])
         why = f"its values run from {lowest} to {highest}, so that effect is impossible"
         if distances[0, at] == 0 and design.margins.stated[at]:
@@ -123,9 +117,8 @@ def conditional_power(study: Study, planned_units: int) -> Floats:
         head_start(method.wealth.planned.max(axis=-1), targets)
         for method in (evidence.exact, evidence.normal)
     )
-    start = np.minimum(
-        np.where(design.is_exact, exact, np.inf), np.where(needs_normal(state), normal, np.inf)
-    )
+    exact[:, ~design.is_exact], normal[:, ~needs_normal(state)] = np.inf, np.inf
+    start = np.minimum(exact, normal)
     weight, later = state.estimates.weight, state.later_weight(planned_units)
     _, controls, *_ = design.cells.members.T
     forecast, probit = Forecast.of(study, state, controls), ndtri(USUAL_POWER)
@@ -134,11 +127,9 @@ def conditional_power(study: Study, planned_units: int) -> Floats:
             units = (weight + later) / later * state.units_left(planned_units)  # at today's shares
             stated = forecast.probit(units, design.distances(state.estimates.baseline))
             probit = np.where(is_stated, np.clip(stated, -40, 40), probit)
-        drift = np.maximum(probit - forecast.first_head_start, 0) * np.sqrt(
-            later / (weight + later)
-        )
+        whole_drift = np.maximum(probit - forecast.first_head_start, 0)
+        drift = whole_drift * np.sqrt(later / (weight + later))
         drift = np.where((weight > 0) & (state.estimates.error == 0), np.nan, drift)
-        chance = np.where(
-            (later > 0) & (start > -np.inf) & ~evidence.held, ndtr(start + drift), 0.0
-        )
+        can_reject = (later > 0) & (start > -np.inf) & ~evidence.held
+        chance = np.where(can_reject, ndtr(start + drift), 0.0)
     return np.where(study.family.rejected, 1.0, chance)

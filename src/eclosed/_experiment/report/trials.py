@@ -60,9 +60,8 @@ class Population(NamedTuple):
     def trials(self, units: Floats) -> Floats:
         """Counts by trial, slice, cell and value, for this many units in each cell."""
         chances = (units[:, None] / units.sum() * self.chances).ravel()
-        sizes = np.diff(np.linspace(0, min(units.sum(), 1e18), _SLICES + 1).round()).astype(
-            np.int64
-        )
+        ends = np.linspace(0, min(units.sum(), 1e18), _SLICES + 1).round()
+        sizes = np.diff(ends).astype(np.int64)
         rng = np.random.default_rng(0)
         counts = rng.multinomial(sizes, chances / chances.sum(), (_TRIALS, _SLICES))
         return np.asarray(counts, float).reshape(_TRIALS, _SLICES, *self.chances.shape)

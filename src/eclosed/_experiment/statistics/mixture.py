@@ -12,9 +12,8 @@ from .estimates import Estimates
 from .scales import SCALES, log_sum, scale_weights
 from .score_test import Statistic
 
-LEAST_UNITS = (
-    30  # in each compared cell; with fewer, a mean is too far from normal, by the usual rule
-)
+# In each compared cell. With fewer, a mean is too far from normal, by the usual rule.
+LEAST_UNITS = 30
 _ZERO = np.zeros(())
 _LOG_SCALE_WEIGHTS = np.log(scale_weights())
 

@@ -139,9 +139,8 @@ class ScoreTest:
         # root of `arm * control` off it.
         variances = pooled.errors**2
         student = variances.sum(axis=0)
-        above_pooled = (
-            self._scaled(self.estimates.difference) * share_of(variances, student) * -_ENDS
-        )
+        difference = self._scaled(self.estimates.difference)
+        above_pooled = difference * share_of(variances, student) * -_ENDS
         arm, control = np.maximum(variances + pooled.slopes * above_pooled, 0)
         control = multiple**2 * control
         arm_gain, control_gain = closing(pooled)

@@ -72,9 +72,8 @@ class Shape(NamedTuple):
         mean, root = moments.mean_or_zero(), moments.root_squares
         with np.errstate(all="ignore"):
             of_rate = share_of(self.lowest + self.highest - 2 * mean, root)
-            of_gamma = 2 * share_of(
-                root / np.maximum(moments.count, 1), self.from_nearer_bound(mean)
-            )
+            error = root / np.maximum(moments.count, 1)
+            of_gamma = 2 * share_of(error, self.from_nearer_bound(mean))
         return np.asarray(np.clip(np.where(self.is_rate, of_rate, of_gamma), -1, 1))
 
 
