@@ -21,9 +21,9 @@ from .numbers import in_column, refuse_huge, whole_numbers
 _ROUNDING = 3e-6
 _UNLIKE_VARIANCES = 4  # standard errors, if the values were Gaussian
 # A mean that rests on k events has a skew of about 1 / sqrt(k). With this power, spreads of 1 and
-# 1.5 count as a hundred events, and spreads of 1 and 0 as one.
-_ONLY_FAR_APART = 4
-_FADING = 0.25  # half the power at which skew falls, since a first sample understates it
+# 1.5 count as 34 events, and spreads of 1 and 0 as one.
+_ONLY_FAR_APART = 3
+_FADING = 0.2  # skew falls by the power 0.5, but a first sample understates it
 _FEW_EVENTS = 10  # with more, an earlier summary is forgotten
 
 

@@ -33,7 +33,7 @@ _HALL = 2 / 3  # the share of its tilt that makes Welch's statistic symmetric, b
 _LONE_TAIL, _COCHRAN, _MOST_DOUBLINGS = 2.0, 0.2, 5
 # Nor do k rare amounts show how large the next will be, so this over k is added to the pooled tilt.
 # If they are all equal it is divided by k^2, since they soon show that the metric is a rate.
-_UNSEEN_EVENTS = 1.5
+_UNSEEN_EVENTS = 2.0
 
 # The search for an end of an interval takes about six rounds. It gives up on one whose variance is
 # this many times the usual.
