@@ -30,17 +30,22 @@ E = [40.0, 3, 50, 2, 90, 7]
 ARMS = [0, 1, 0, 1, 0, 1]
 
 
+def means(test):
+    """Of each arm, without the time that a table's intervals take."""
+    return test._study.state.total.moments.mean().ravel()
+
+
 def experiment(rows, arms=(0, 1), **options):
     test = ec.Experiment(arms, ["y"], control=arms[0])
     test.update({"arm": ARMS, "y": E} | rows, **options)
-    return [*test.log_evalues, *test.to_frame()["mean"], *test._study.state.seen.smallest.tolist()]
+    return [*test.log_evalues, *means(test), *test._study.state.seen.smallest.tolist()]
 
 
 def summary(columns):
     test = ec.Experiment(range(6), ["y"], control=0, method="normal")
     table = {"arm": range(6), "metric": "yyyyyy", "count": [1] * 6, "mean": E, "variance": E}
     test.update_summary({name: list(column) for name, column in table.items()} | columns)
-    return [test.sample_ratio, *test.to_frame()["mean"]]
+    return [test.sample_ratio, *means(test)]
 
 
 def monitored(column):

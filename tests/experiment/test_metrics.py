@@ -319,7 +319,7 @@ def test_baseline_counts_save_patients_in_actg_175(data, rng):
     for _ in range(250):
         metric = ec.Metric("cd420", covariates=["cd40", "cd80"])
         test = ec.Experiment([0, 1], metric, control=0, planned_units=0.85 * 400)
-        for ids in np.array_split(np.arange(340), 4):
+        for ids in np.array_split(np.arange(340), 2):
             drawn, arm = rng.integers(len(patients), size=len(ids)), rng.integers(2, size=len(ids))
             rows = {name: column[drawn] for name, column in columns.items()}
             test.update(

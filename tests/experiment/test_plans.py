@@ -229,7 +229,7 @@ def test_a_refused_update_keeps_the_plan():
     assert test.planned_units == 100
 
 
-@pytest.mark.parametrize("plan", [None, 10_000])
+@pytest.mark.parametrize("plan", [None, 10**6])
 @pytest.mark.parametrize("guarantee", ["always-valid", "post-hoc"])
 def test_the_least_alpha(guarantee, plan, new, rows):
     test = new(alpha=5e-324, planned_units=plan, guarantee=guarantee, effect="5%")

@@ -55,8 +55,8 @@ def test_one_look_with_the_answer_from_memory(library, plan, new, rows, scan, ca
 
 
 @pytest.mark.parametrize("library", SCANS)
-def test_a_power_table_from_a_scan(library, new, rows, scan):
-    test = new(effect="5%")
+def test_a_power_table_from_a_scan(library, rows, scan):
+    test = ec.Experiment([0, 1], ["converted", "revenue"], control=0, effect="5%")
     pd.testing.assert_frame_equal(test.power_table(scan(rows, library)), test.power_table(rows))
 
 
