@@ -29,7 +29,7 @@ def in_library(library, table):
     if library == "dask":
         return pytest.importorskip("dask.dataframe").from_pandas(table, npartitions=3, sort=False)
     if library == "duckdb":
-        return pytest.importorskip("duckdb").from_df(table)
+        return pytest.importorskip("duckdb").from_arrow(in_library("arrow", table).read_all())
     if library == "polars":
         return pytest.importorskip("polars").LazyFrame(table.to_dict("list"))
     return pytest.importorskip("pyarrow").table(table).to_reader(max_chunksize=70)

@@ -26,6 +26,8 @@ def test_the_manual(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names, runner = {}, doctest.DocTestRunner()
     for language, code in BLOCK.findall(page.read_text(encoding="utf-8")):
+        if "import sqlite3" in code:
+            pytest.importorskip("sqlite3", reason="this Python was built without SQLite")
         if language == "python":
             exec(code, names)
         else:

@@ -115,7 +115,7 @@ TABLES = {
     "arrow dataset": lambda columns: ds.dataset(pa.table(columns)),
     "arrow scanner": lambda columns: ds.dataset(pa.table(columns)).scanner(),
     "arrow struct": lambda columns: pa.table(columns).to_struct_array(),
-    "duckdb": lambda columns: duckdb.connect().from_arrow(pa.table(columns)),
+    "duckdb": lambda columns: duckdb.from_arrow(pa.table(columns)),
     "nanoarrow stream": lambda columns: nanoarrow.ArrayStream(pa.table(columns).to_reader(2)),
     "nanoarrow array": lambda columns: nanoarrow.Array(pa.table(columns)),
     "any stream": lambda columns: BareStream(pa.table(columns).to_reader(2)),
