@@ -95,9 +95,9 @@ def test_the_types_that_pandas_adds(convert, labels):
 
 
 def test_categories_of_periods():
-    months = pd.Series(pd.period_range("2030-02", periods=2, freq="M"), dtype="category")
+    months = pa.array(pd.period_range("2030-02", periods=2, freq="M").array)
     with pytest.raises(TypeError, match=r"Period\('2030-02', 'M'\); it must be a real number"):
-        ec.adjust(pa.array(months))
+        ec.adjust(pa.DictionaryArray.from_arrays([0, 1], months))
 
 
 @pytest.mark.parametrize("convert", [lambda array: array, pl.Series], ids=["arrow", "polars"])

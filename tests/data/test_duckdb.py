@@ -38,6 +38,7 @@ def test_a_name_is_taken_as_it_is_written(name):
 
 
 def test_a_relation_inside_narwhals():
+    pytest.importorskip("narwhals._duckdb.namespace", reason="this Narwhals predates this DuckDB")
     assert means(narwhals.from_native(duckdb.sql(f"from {PRE}")), "y") == [20]
 
 
