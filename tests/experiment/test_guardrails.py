@@ -7,6 +7,7 @@ import pytest
 
 import eclosed as ec
 from eclosed._experiment import hypotheses
+from eclosed._experiment.statistics import score_test
 
 
 def guarded(rows, margin, side="less", arms=(0, 1), count=None, **options):
@@ -180,3 +181,16 @@ def test_a_nested_graph_must_not_vouch_for_a_guardrail(warns):
         ec.Experiment([0, 1], [guardrail, "z"], graph, control=0)
     tighter = ec.Metric("y", name="z", alternative="less", margin="1%")
     ec.Experiment([0, 1], [guardrail, tighter], graph, control=0)
+
+
+def test_a_somewhat_longer_tail_widens_only_its_own_side(monkeypatch):
+    """The control has fewer buyers who spend more, so its mean may well be higher than it looks."""
+    rows = {"arm": [0] * 3 + [1] * 3, "y": [0, 20, 150, 0, 10, 90]}
+    rows["n"] = [9600, 370, 30, 9000, 940, 60]
+    test = ec.Experiment([0, 1], "y", control=0, method="normal")
+    test.update(rows, count="n")
+    allowed = test.to_frame().iloc[0]
+    monkeypatch.setattr(score_test, "_LONE_TAIL", 0)
+    plain = test.to_frame().iloc[0]
+    assert allowed["low"] < plain["low"]
+    assert allowed["high"] == pytest.approx(plain["high"], rel=0.01)

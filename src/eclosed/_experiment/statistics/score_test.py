@@ -21,16 +21,16 @@ import numpy as np
 from ..._util.types import Bools, Floats
 from .estimates import Estimates, Noise, share_of
 
-# These were set by tests/support/claims.py, as the mildest that keep its error rates.
+# These are the mildest that keep the error rates of claims.py and scenarios.py, in tests/support.
 # Values with less skewness than this count as symmetric. A Gaussian sample of 30 seldom has more.
 _SYMMETRIC = 1.0
 _HARMLESS_SKEW = 0.015  # of a difference, which moves a one-sided 5% by about a twentieth of itself
 _HALL = 2 / 3  # the share of its tilt that makes Welch's statistic symmetric, by Hall (1992)
 # A sample understates a long tail, and no other cell can correct it if only one arm has that tail.
-# This much is added to the share of that arm's tilt for each doubling of its variance, past twice
-# the other's. As much again is added for each quarter by which the skewness of its mean is past
-# Cochran's limit for the normal approximation.
-_LONE_TAIL, _COCHRAN, _MOST_DOUBLINGS = 2.0, 0.2, 5
+# This much is added to the share of that arm's tilt for each doubling of its variance, once that is
+# unlike the other's. As much again is added for each quarter by which the skewness of its mean is
+# past Cochran's limit for the normal approximation.
+_LONE_TAIL, _UNLIKE, _COCHRAN, _MOST_DOUBLINGS = 2.0, 1.25, 0.2, 5
 # Nor do k rare amounts show how large the next will be, so this over k is added to the pooled tilt.
 # If they are all equal it is divided by k^2, since they soon show that the metric is a rate.
 _UNSEEN_EVENTS = 2.0
@@ -82,7 +82,7 @@ class ScoreTest:
         # The other arm shows that it lacks the tail only if its own mean is nearly normal.
         is_alone = has_tail & (own_skewness > _SYMMETRIC) & (of_mean[::-1] < _COCHRAN)
         excess = share_of(variances, variances[::-1]) * is_alone
-        doublings = np.log2(np.clip(excess / 2, 1, 2**_MOST_DOUBLINGS))
+        doublings = np.log2(np.clip(excess / _UNLIKE, 1, 2**_MOST_DOUBLINGS))
         lone = doublings + 4 * np.maximum(of_mean - _COCHRAN, 0) * (excess > 0)
         own_slopes = own.slopes * (own_skewness > _SYMMETRIC) * (_HALL + _LONE_TAIL * lone)
         pooled_skewness = skewness(pooled).max(axis=0)
