@@ -71,17 +71,19 @@ void adjust_small_holm(const Plan& plan, const V* e, V* out, V* sums) {
   std::copy_n(e, n, sums);
   sort_by_network(sums, n);
   for (size_t k = 1; k + 1 < n; ++k) sums[k] += sums[k - 1];
-  const auto mean = [=](size_t i, size_t k) { return (e[i] + sums[k]) * V(reciprocals.of[k + 2]); };
   if constexpr (std::is_same_v<V, Lanes<double>>) {  // in this order, a result stays in registers
     for (size_t i = 0; i < n; ++i) {
       V least = e[i];
-      for (size_t k = 0; k + 1 < n; ++k) least = lesser(least, mean(i, k));
+      for (size_t k = 0; k + 1 < n; ++k) {
+        least = lesser(least, (e[i] + sums[k]) * V(reciprocals.of[k + 2]));
+      }
       out[i] = least;
     }
   } else {  // and in this one, no step waits for the one before
     std::copy_n(e, n, out);
     for (size_t k = 0; k + 1 < n; ++k) {
-      for (size_t i = 0; i < n; ++i) out[i] = lesser(out[i], mean(i, k));
+      const V sum = sums[k], reciprocal(reciprocals.of[k + 2]);
+      for (size_t i = 0; i < n; ++i) out[i] = lesser(out[i], (e[i] + sum) * reciprocal);
     }
   }
   const V total_weight(plan.network.total_weight);
