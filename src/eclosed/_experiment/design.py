@@ -168,7 +168,7 @@ class Design:
         return Monitor(graph, alpha=alpha, guarantee=guarantee)
 
     def _doubt_nested_guardrails(self, graph: Graph) -> None:
-        """Only a tighter margin on the same column can show that a guardrail is safe."""
+        """Only another margin on the same column is let through, since it may be tighter."""
         metrics = dict(zip(self.names, self.metrics * len(self.cells.comparisons), strict=True))
         for ends in zip(*graph.transitions.nonzero(), strict=True):
             parent, child = (graph.names[end] for end in ends)

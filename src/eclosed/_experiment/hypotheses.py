@@ -17,7 +17,7 @@ _RAREST_HARM = 200
 # in one experiment in 20,000. Until then, the first event may well come and show its true size.
 _EVENTS_DUE = 10
 # Fewer events than this, if each is smaller than the margin itself, give no more sign than none do.
-_FEW_EVENTS = 5
+_TELLING_EVENTS = 5
 
 # These choose when to speak of a long tail, and change no test.
 _LIKE_A_FINDING, _BEYOND_DOUBT = 2.5, 4.5  # t statistics
@@ -74,9 +74,7 @@ def unseen_event(estimates: Estimates, margins: Floats, rounding: Floats | float
     gap, error = np.abs(estimates.difference), estimates.error
     size = np.max([_RAREST_HARM * margins, np.abs(estimates.baseline), gap], axis=0).clip(1)
     is_due = (estimates.least_count * (margins / size) >= _EVENTS_DUE) | (gap > margins)
-    # A lone event is about three times the error times the weight.
-    is_trivial = (estimates.lumpiness > _FEW_EVENTS**-0.5) & (
-        3 * error * estimates.weight < margins
-    )
-    has_not_varied = np.where(error <= rounding, is_due, is_trivial)
+    is_few = estimates.lumpiness > _TELLING_EVENTS**-0.5
+    lone_event = 3 * error * estimates.weight  # roughly its size, if there has been only one
+    has_not_varied = np.where(error <= rounding, is_due, is_few & (lone_event < margins))
     return np.where(has_not_varied & (margins > 0), size, 0)

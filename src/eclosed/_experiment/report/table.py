@@ -29,7 +29,8 @@ _NULLS = {
 }
 _HARMS = {"beyond margin": "worse by more than the margin", "worse": "worse than the control"}
 _WIDTH, _LONGEST_NAME = 100, 40
-_FEW_EVENTS = 25  # with fewer, tests/support/claims.py finds the power off by 10 to 20 points
+# With fewer events, tests/support/claims.py finds the power off by 10 to 20 points.
+_FORECAST_EVENTS = 25
 
 
 def table(study: Study, columns: dict[str, Any]) -> Table:
@@ -128,7 +129,7 @@ def _notes(study: Study, columns: dict[str, Any], has_power: bool) -> tuple[str,
         reading.append(
             "Power is the chance of a finding by the end of the plan, if the effect is real."
         )
-        if (study.state.estimates.lumpiness[~study.family.rejected] > _FEW_EVENTS**-0.5).any():
+        if (study.state.estimates.lumpiness[~study.family.rejected] > _FORECAST_EVENTS**-0.5).any():
             reading.append("It is rough while there are few events.")
     if has_no_lift(columns).any():
         reading.append(

@@ -24,7 +24,7 @@ _UNLIKE_VARIANCES = 4  # standard errors, if the values were Gaussian
 # 1.5 count as 34 events, and spreads of 1 and 0 as one.
 _ONLY_FAR_APART = 3
 _FADING = 0.2  # skew falls by the power 0.5, but a first sample understates it
-_FEW_EVENTS = 10  # with more, an earlier summary is forgotten
+_REMEMBERED_EVENTS = 10  # with more, an earlier summary is forgotten
 
 
 def read_summary(table: Any, design: Design, arm: str, earlier: Moments) -> tuple[Moments, Floats]:
@@ -116,7 +116,7 @@ def _hidden_skew(unlike: Floats, count: Floats, earlier: Moments, worse: Floats)
     """
     now = (unlike**_ONLY_FAR_APART * (count >= LEAST_UNITS)).max(axis=0)
     before = worse * earlier.skew * share_of(earlier.count, count) ** _FADING
-    return np.asarray(np.maximum(now, before * (before > _FEW_EVENTS**-0.5)) * np.abs(worse))
+    return np.asarray(np.maximum(now, before * (before > _REMEMBERED_EVENTS**-0.5)) * np.abs(worse))
 
 
 def _names_units_of_measure(column: Column) -> bool:
