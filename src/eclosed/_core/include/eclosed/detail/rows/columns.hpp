@@ -53,7 +53,7 @@ struct ColumnProducts {
 // count is 0 may hold anything.
 inline void add_products(const MetricRows& rows, const double* counts, const Moments* moments,
                          const ColumnProducts& out, Context& context) {
-  constexpr size_t run = MetricRows::run;
+  static constexpr size_t run = MetricRows::run;  // static, or MSVC cannot size an array by it
   const size_t width = rows.width, outcomes = out.outcomes;
   const FlagScope flags;
   Scratch scratch(context.memory);
