@@ -127,7 +127,7 @@ class ReducedComponent {
 
  private:
   static constexpr size_t panel_size = 32;
-  static constexpr size_t tile_rows = 4;
+  static constexpr size_t tile_rows = 6;    // their twelve sums and two inputs fit AVX2's registers
   static constexpr size_t small_size = 40;  // up to this, removing members singly is quicker
 
   static size_t padded(size_t count) { return (count + lane_count - 1) / lane_count * lane_count; }

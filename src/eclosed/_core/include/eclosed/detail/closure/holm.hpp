@@ -17,9 +17,8 @@ namespace eclosed::ECLOSED_ISA {
 // Up to this size, sixteen families and their tables fit in cache together.
 inline constexpr size_t medium_holm_size = 2048;
 
-inline double as_double(size_t count) {
-  return static_cast<double>(static_cast<std::int64_t>(count));  // quicker than from unsigned
-}
+// For a count below 2^52. Unlike a cast, it can be vectorised without AVX-512.
+inline double as_double(size_t count) { return bit_cast<double>(bits_of(0x1p52) | count) - 0x1p52; }
 
 // The adjusted value is one piecewise-linear function of the e-value. This replaces the sorted
 // e-values by its breakpoints: above the k-th, an e-value is averaged with more than k others. It
