@@ -1,30 +1,21 @@
 // Turns a fuzzer's bytes into CSR arrays and e-values: mostly valid, so that the algorithms run.
 #pragma once
 
-#include <fuzzer/FuzzedDataProvider.h>
-
 #include <cmath>
-#include <cstdio>
-#include <cstdlib>
 #include <limits>
 #include <vector>
 
-inline void insist(bool condition, const char* file = __builtin_FILE(),
-                   int line = __builtin_LINE()) {
-  if (condition) return;
-  std::fprintf(stderr, "%s:%d: this does not hold\n", file, line);
-  std::abort();
-}
+#include "choices.hpp"
 
 template <class Integer>
-struct CsrInput {
+struct CsrInput : Choices {
   size_t n, rows;
   unsigned flags;
   double alpha;
   std::vector<double> weights, data, evalues;
   std::vector<Integer> indptr{0}, indices;
 
-  CsrInput(const uint8_t* bytes, size_t size) : source_(bytes, size) {
+  CsrInput(const uint8_t* bytes, size_t size) : Choices(bytes, size) {
     n = pick(2) ? pick(8) : pick(80);
     rows = n < 8 ? pick(18) : 1;
     flags = static_cast<unsigned>(pick(7));
@@ -60,15 +51,6 @@ struct CsrInput {
   }
 
  private:
-  size_t pick(size_t most) { return source_.ConsumeIntegralInRange<size_t>(0, most); }
-
-  template <class T>
-  T raw() {
-    T value{};
-    source_.ConsumeData(&value, sizeof value);
-    return value;
-  }
-
   double number() {
     using Limits = std::numeric_limits<double>;
     const double special[] = {
@@ -97,6 +79,4 @@ struct CsrInput {
     if (!values.empty())
       values[pick(values.size() - 1)] = pick(1) ? raw<T>() : static_cast<T>(pick(n));
   }
-
-  FuzzedDataProvider source_;
 };

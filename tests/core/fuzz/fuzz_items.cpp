@@ -3,52 +3,43 @@
 #include <eclosed/detail/items/limits.hpp>
 #include <eclosed/detail/items/testing.hpp>
 
-#include "csr_input.hpp"
+#include "choices.hpp"
 
 namespace core = eclosed::ECLOSED_ISA;
 using Values = std::vector<double>;
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t size) {
-  FuzzedDataProvider source(bytes, size);
-  const auto pick = [&](size_t most) { return source.ConsumeIntegralInRange<size_t>(0, most); };
-  const auto raw = [&] {
-    double value = 0;
-    source.ConsumeData(&value, sizeof value);
-    return value;
-  };
-  const auto fraction = [&] {
-    return pick(1) ? pick(4) / 4.0 : source.ConsumeProbability<double>();
-  };
+  Choices in(bytes, size);
 
   // What the bindings check is always valid here. They do not check the scores or the states.
-  const bool is_valid = pick(7) < 7;
-  const size_t models = 1 + pick(2), count = pick(300), places = 1 + pick(19);
-  const double total = pick(1) ? core::infinity : std::fmax(count + pick(3) * 100, 1);
-  const double plan = std::fmin(static_cast<double>(pick(400)), total - 1);
+  const bool is_valid = in.pick(7) < 7;
+  const size_t models = 1 + in.pick(2), count = in.pick(300), places = 1 + in.pick(19);
+  const double total = in.pick(1) ? core::infinity : std::fmax(count + in.pick(3) * 100, 1);
+  const double plan = std::fmin(static_cast<double>(in.pick(400)), total - 1);
   const double null =
-      std::fmax(pick(1) ? fraction() : std::pow(0.1, pick(300)), core::least_null_mean);
-  const double log_threshold = is_valid ? 0.5 + static_cast<double>(pick(750)) : raw();
+      std::fmax(in.pick(1) ? in.fraction() : std::pow(0.1, in.pick(300)), core::least_null_mean);
+  const double log_threshold = is_valid ? 0.5 + static_cast<double>(in.pick(750)) : in.raw();
 
   std::vector<core::Stream> followed;
   for (size_t place = 0; place < places; ++place) {
-    const auto row = [&] { return static_cast<std::int64_t>(pick(models)) - 1; };
-    if (pick(7) < 7) followed.push_back({static_cast<std::int64_t>(place), row(), row()});
+    const auto row = [&] { return static_cast<std::int64_t>(in.pick(models)) - 1; };
+    if (in.pick(7) < 7) followed.push_back({static_cast<std::int64_t>(place), row(), row()});
   }
   const core::Streams streams{followed.data(), followed.size()};
   const auto states = [&](size_t width) {
     Values values(places * width);
-    if (!is_valid) values[pick(values.size() - 1)] = raw();
+    if (!is_valid) values[in.pick(values.size() - 1)] = in.raw();
     return values;
   };
   const size_t bets = core::bets_per_stream;
   Values sums = states(1), squares = states(1), planned = states(1), reserve = states(bets);
   Values limit_sums = states(1), limit_squares = states(1), intercepts = states(bets);
   Values slopes = states(bets), drift = states(bets), targets(places), scores(models * count + 1);
-  for (double& target : targets) target = pick(3) ? static_cast<double>(pick(20)) : raw();
-  const size_t split = pick(count);
+  for (double& target : targets) target = in.pick(3) ? static_cast<double>(in.pick(20)) : in.raw();
+  const size_t split = in.pick(count);
   for (size_t i = 0; i < scores.size();) {  // in runs, so that a few bytes make a long table
-    const double score = is_valid ? fraction() : raw();
-    for (size_t run = 1 + pick(200); run > 0 && i < scores.size(); --run) scores[i++] = score;
+    const double score = is_valid ? in.fraction() : in.raw();
+    for (size_t run = 1 + in.pick(200); run > 0 && i < scores.size(); --run) scores[i++] = score;
   }
 
   core::Call call;

@@ -3,6 +3,7 @@
 Usage: fuzz_loaders.py graph|monitor|experiment|evaluation [libFuzzer's arguments]
 """
 
+import contextlib
 import json
 import random
 import sys
@@ -73,7 +74,21 @@ def use_monitor(monitor, path):
     assert repr(ec.Monitor.load(path)) == repr(monitor)
 
 
+def more_rows(state):
+    """Forty units in each cell that is open, with every column that the design reads."""
+    cells, rng = state.design.cells, np.random.default_rng(0)
+    chosen = np.flatnonzero(state.shares).repeat(40)
+    rows = {name: rng.integers(0, 5, len(chosen)) for name in state.design.columns}
+    for place, (column, *levels) in enumerate(reversed(cells.factors)):
+        rows[column] = np.take(levels, chosen >> place & 1)
+    return rows if cells.factors else rows | {"arm": np.take(cells.arms, chosen)}
+
+
 def use_experiment(experiment, path):
+    if (state := experiment._study.state).source != "summaries":
+        with contextlib.suppress(ValueError):  # as when a covariate was a category before
+            experiment.update(more_rows(state))
+    assert not np.isnan(experiment.log_evalues).any()
     experiment.save(path)
     assert repr(ec.Experiment.load(path)) == repr(experiment)
 
