@@ -30,14 +30,19 @@ def test_a_left_join_is_never_safe(plan, rng):
         assert test.to_frame()["finding"].iloc[0] == "open"
 
 
-def test_missing_values_that_come_later_withdraw_a_finding(rng, warns):
-    test = ec.Experiment([0, 1], ec.Metric("y", alternative="less", margin=0.1), control=0)
+@pytest.mark.parametrize("plan", [None, 5000])
+def test_missing_values_that_come_later_withdraw_a_rejection(plan, rng, warns):
+    guardrail = ec.Metric("y", alternative="less", margin=0.1)
+    test = ec.Experiment([0, 1], guardrail, control=0, planned_units=plan)
     arm = np.arange(2000) % 2
     test.update({"arm": arm, "y": rng.random(2000)})
     assert test.to_frame()["finding"].tolist() == ["within margin"]
     with warns("Unequal missing values: 'y'"):
         test.update({"arm": arm, "y": np.where(arm, np.nan, rng.random(2000))})
-    assert test.to_frame()["finding"].tolist() == ["open"]
+    row = test.to_frame().iloc[0]
+    assert (row["finding"], row["rejected"], test.rejected[0]) == ("open", False, False)
+    assert row.get("conditional_power", 0) == 0
+    assert "0 of 1 rejected" in repr(test)
 
 
 def test_missing_values_in_a_goal_or_a_summary(rng, warns):

@@ -283,8 +283,12 @@ class Experiment(Tabular, Resumable):
 
     @property
     def rejected(self) -> Bools:
-        """Whether each hypothesis is rejected."""
-        return frozen(self._study.family.rejected.ravel())
+        """Whether each hypothesis is rejected.
+
+        A guardrail is not, whatever :attr:`adjusted` says, while updates warn that the arms differ
+        in their missing values.
+        """
+        return frozen(self._study.rejected.ravel())
 
     @property
     def rejected_at(self) -> Integers:

@@ -11,7 +11,7 @@ from .._monitor import Family, Monitor
 from .._rows import open_rows
 from .._util.input_warning import warn_about_input
 from .._util.messages import show
-from .._util.types import Floats
+from .._util.types import Bools, Floats
 from .design import Design
 from .guards import Alarms, Arrival, inspect
 from .methods.evidence import Evidence
@@ -50,6 +50,13 @@ class Study(NamedTuple):
     @property
     def design(self) -> Design:
         return self.state.design
+
+    @property
+    def rejected(self) -> Bools:
+        """A guardrail is not called safe while a guard finds that its values mislead."""
+        if not self.evidence.held.any():
+            return self.family.rejected
+        return self.family.rejected & ~inspect(self.state).withdrawn()
 
     def with_rows(
         self,

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from ..._util.types import Floats
-from ..guards import inspect
 from ..hypotheses import Tests
 from ..study import Study
 from . import findings
@@ -16,9 +15,8 @@ from .power import conditional_power
 def columns_of(study: Study, trimmed: bool) -> dict[str, Any]:
     """Arrays in the order of the design's names. A new column goes at the end."""
     state, family, tests = study.state, study.family, Tests.of(study.state)
-    intervals, is_guarded = Intervals.of(study, tests), study.design.margins.any_stated
-    withdrawn = inspect(state).withdrawn() if is_guarded else np.False_
-    finding, harm = findings.findings(study, withdrawn), findings.harms(study, intervals)
+    intervals = Intervals.of(study, tests)
+    finding, harm = findings.findings(study), findings.harms(study, intervals)
     if trimmed:
         intervals = findings.trimmed(study, intervals, finding, harm)
     (low, high), (lift_low, lift_high) = intervals
@@ -32,7 +30,7 @@ def columns_of(study: Study, trimmed: bool) -> dict[str, Any]:
         "log_evalues": study.evidence.log_evalues,
         "log_adjusted": family.log_adjusted,
         "adjusted": family.adjusted,
-        "rejected": family.rejected,
+        "rejected": study.rejected,
         "rejected_at": family.rejected_at,
         "lift": tests.score.lift(),
         "lift_low": lift_low,

@@ -10,12 +10,12 @@ from ..study import Study
 from .intervals import Intervals
 
 
-def findings(study: Study, withdrawn: Bools | np.bool_) -> Any:
+def findings(study: Study) -> Any:
     """A direction needs its own test, and must fit the alternative and the estimate."""
     design, difference = study.design, study.state.estimates.difference
     higher, lower = np.moveaxis(study.evidence.directions, -1, 0)
     cases = {
-        "open": ~study.family.rejected | withdrawn,
+        "open": ~study.rejected,
         "within margin": design.margins.stated,
         "higher": higher & (design.signs >= 0) & (difference > 0),
         "lower": lower & (design.signs <= 0) & (difference < 0),

@@ -132,4 +132,4 @@ def conditional_power(study: Study, planned_units: int) -> Floats:
         drift = np.where((weight > 0) & (state.estimates.error == 0), np.nan, drift)
         can_reject = (later > 0) & (start > -np.inf) & ~evidence.held
         chance = np.where(can_reject, ndtr(start + drift), 0.0)
-    return np.where(study.family.rejected, 1.0, chance)
+    return np.where(study.rejected, 1.0, chance)

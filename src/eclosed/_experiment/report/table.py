@@ -129,7 +129,7 @@ def _notes(study: Study, columns: dict[str, Any], has_power: bool) -> tuple[str,
         reading.append(
             "Power is the chance of a finding by the end of the plan, if the effect is real."
         )
-        if (study.state.estimates.lumpiness[~study.family.rejected] > _FORECAST_EVENTS**-0.5).any():
+        if (study.state.estimates.lumpiness[~study.rejected] > _FORECAST_EVENTS**-0.5).any():
             reading.append("It is rough while there are few events.")
     if has_no_lift(columns).any():
         reading.append(
