@@ -174,13 +174,32 @@ def test_an_estimate_that_has_passed_the_margin_is_announced():
     assert "no longer support the earlier finding" in words(test)
 
 
-def test_a_nested_graph_must_not_vouch_for_a_guardrail(warns):
-    graph = ec.Graph.fixed_sequence(["1/y", "1/z"]).nested()
-    guardrail = ec.Metric("y", alternative="less", margin="2%")
-    with warns("evidence on '1/z' would call the guardrail '1/y' safe"):
-        ec.Experiment([0, 1], [guardrail, "z"], graph, control=0)
-    tighter = ec.Metric("y", name="z", alternative="less", margin="1%")
-    ec.Experiment([0, 1], [guardrail, tighter], graph, control=0)
+TIGHTER = {"column": "y", "name": "z", "alternative": "less", "margin": "1%"}
+
+
+@pytest.mark.parametrize(
+    ("child", "change"),
+    [
+        ("1/z", {"column": "z"}),
+        ("1/z", {"margin": None}),
+        ("1/z", {"margin": "3%"}),
+        ("1/z", {"margin": 0.01}),
+        ("1/z", {"alternative": "greater"}),
+        ("1/z", {"per": "n"}),
+        ("1/z", {"cap": 5}),
+        ("2/z", {}),
+    ],
+)
+def test_a_nested_graph_must_not_vouch_for_a_guardrail(child, change, warns):
+    def build(child, metric):
+        weights = dict.fromkeys(["1/y", "1/z", "2/y", "2/z"], 0.25)
+        graph = ec.Graph.from_edges(weights, [("1/y", child)]).nested()
+        guardrail = ec.Metric("y", alternative="less", margin="2%")
+        ec.Experiment([0, 1, 2], [guardrail, ec.Metric(**metric)], graph, control=0)
+
+    build("1/z", TIGHTER)
+    with warns(f"evidence on '{child}' would call the guardrail '1/y' safe"):
+        build(child, TIGHTER | change)
 
 
 def test_a_somewhat_longer_tail_widens_only_its_own_side(monkeypatch):

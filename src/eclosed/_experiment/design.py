@@ -168,18 +168,29 @@ class Design:
         return Monitor(graph, alpha=alpha, guarantee=guarantee)
 
     def _doubt_nested_guardrails(self, graph: Graph) -> None:
-        """Only another margin on the same column is let through, since it may be tighter."""
-        metrics = dict(zip(self.names, self.metrics * len(self.cells.comparisons), strict=True))
+        """A child is let through if it is the same guardrail, with a margin that is no wider."""
+        positions = {name: divmod(j, len(self.metrics)) for j, name in enumerate(self.names)}
         for ends in zip(*graph.transitions.nonzero(), strict=True):
             parent, child = (graph.names[end] for end in ends)
-            own, other = metrics[parent], metrics[child]
-            if own.margin is not None and (other.margin is None or other.column != own.column):
+            (arm, own), (other_arm, other) = positions[parent], positions[child]
+            if self.margins.stated[own] and not (arm == other_arm and self._is_tighter(other, own)):
                 warn_about_input(
                     f"graph is nested, so evidence on {show(child)} would call the guardrail "
                     f"{show(parent)} safe, even if it is harmed. Unless that does follow, leave "
                     "out nested(), or give the guardrail no children"
                 )
                 return
+
+    def _is_tighter(self, at: int, than: int) -> bool:
+        """Whether safety on the first of these metrics implies safety on the second."""
+        own, other, margins = self.metrics[at], self.metrics[than], self.margins
+        return bool(
+            (own.column, own.per, own.cap) == (other.column, other.per, other.cap)
+            and self.alternatives[at] == self.alternatives[than]
+            and margins.stated[at]
+            and margins.absolute[at] <= margins.absolute[than]
+            and margins.relative[at] <= margins.relative[than]
+        )
 
 
 def _one_metric(given: Any) -> tuple[Metric, ...]:
