@@ -6,7 +6,6 @@ import pandas as pd
 import pytest
 
 import eclosed as ec
-from eclosed._experiment import hypotheses
 from eclosed._experiment.statistics import score_test
 
 
@@ -46,7 +45,7 @@ def test_the_variance_at_a_rare_rates_margin_is_the_constrained_maximums():
     z = (margin - np.diff(events / units)[0]) / np.sqrt((best / units).sum())
     rows = {"arm": [0, 0, 1, 1], "y": [1, 0, 1, 0], "n": np.c_[events, units - events].ravel()}
     test = guarded(rows, margin, arms={0: 9, 1: 1}, count="n")
-    assert -hypotheses.Tests.of(test._study.state).mixture().t == pytest.approx(z, rel=1e-3)
+    assert -test._study.state.tests.mixture.t == pytest.approx(z, rel=1e-3)
 
 
 @pytest.mark.parametrize("margin", ["2%", 2])
@@ -206,10 +205,14 @@ def test_a_somewhat_longer_tail_widens_only_its_own_side(monkeypatch):
     """The control has fewer buyers who spend more, so its mean may well be higher than it looks."""
     rows = {"arm": [0] * 3 + [1] * 3, "y": [0, 20, 150, 0, 10, 90]}
     rows["n"] = [9600, 370, 30, 9000, 940, 60]
-    test = ec.Experiment([0, 1], "y", control=0, method="normal")
-    test.update(rows, count="n")
-    allowed = test.to_frame().iloc[0]
+
+    def interval():
+        test = ec.Experiment([0, 1], "y", control=0, method="normal")
+        test.update(rows, count="n")
+        return test.to_frame().iloc[0]
+
+    allowed = interval()
     monkeypatch.setattr(score_test, "_LONE_TAIL", 0)
-    plain = test.to_frame().iloc[0]
+    plain = interval()
     assert allowed["low"] < plain["low"]
     assert allowed["high"] == pytest.approx(plain["high"], rel=0.01)

@@ -1,11 +1,12 @@
 """The normal approximation's test of each hypothesis, from what an experiment has seen."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from .._util.types import Bools, Floats
-from .state import State
+from .design import Design
 from .statistics.estimates import Estimates
 from .statistics.mixture import Mixture
 from .statistics.score_test import ScoreTest, Statistic
@@ -24,49 +25,57 @@ _LIKE_A_FINDING, _BEYOND_DOUBT = 2.5, 4.5  # t statistics
 _MUCH_WIDER = 1.5
 
 
-class Tests(NamedTuple):
-    state: State
-    score: ScoreTest
-    unseen_event: Floats  # the size assumed for a guardrail that has not varied, and otherwise 0
+@dataclass(frozen=True)
+class Tests:
+    design: Design
+    estimates: Estimates
+    is_rate: Bools  # by metric
+    rounding: Floats  # the standard error that rounding alone could give an estimate
 
-    @classmethod
-    def of(cls, state: State) -> "Tests":
-        design, estimates = state.design, state.estimates
+    @cached_property
+    def unseen_event(self) -> Floats:
+        """The size assumed for a guardrail that has not varied, and otherwise 0."""
+        if not self.design.margins.any_stated:
+            return np.zeros(self.design.shape)
+        return unseen_event(self.estimates, self._margins(), self.rounding)
+
+    @cached_property
+    def score(self) -> ScoreTest:
+        design, estimates = self.design, self.estimates
         if not design.margins.any_stated:
-            return cls(state, ScoreTest.of(estimates, ~state.shape.is_rate), np.zeros(design.shape))
-        margins = design.margins.at(estimates.baseline)
-        unseen = unseen_event(estimates, margins, state.rounding)
+            return ScoreTest.of(estimates, ~self.is_rate)
         # Where each arm is constant but they differ, an event takes a unit toward the other arm.
         toward = np.multiply.outer([-1, 1], np.sign(estimates.difference))
-        ways = np.where(np.abs(estimates.difference) > margins, toward, -design.signs)
-        return cls(state, ScoreTest.of(estimates, ~state.shape.is_rate, ways * unseen), unseen)
+        ways = np.where(np.abs(estimates.difference) > self._margins(), toward, -design.signs)
+        return ScoreTest.of(estimates, ~self.is_rate, ways * self.unseen_event)
 
+    @cached_property
     def mixture(self) -> Mixture:
         """Of each null: no difference, or for a guardrail the worst that its margin allows."""
-        design, estimates = self.state.design, self.state.estimates
-        worse, margins = -design.signs, design.margins
+        worse, margins = -self.design.signs, self.design.margins
         statistic = self.score.against(worse * margins.absolute, worse * margins.relative)
-        return Mixture.of(estimates, statistic, self.state.rounding, self._effects())
+        return Mixture.of(self.estimates, statistic, self.rounding, self._effects())
 
     def at_estimate(self) -> Mixture:
         """With the usual standard error, for the critical values of intervals."""
-        estimates = self.state.estimates
-        error = np.where(self.unseen_event > 0, self.score.scale, estimates.error)
-        statistic = Statistic(estimates.difference, error, error)
-        return Mixture.of(estimates, statistic, self.state.rounding, self._effects())
-
-    def _effects(self) -> Floats:
-        design = self.state.design
-        return design.distances(self.state.estimates.baseline) * design.effects.stated
+        error = np.where(self.unseen_event > 0, self.score.scale, self.estimates.error)
+        statistic = Statistic(self.estimates.difference, error, error)
+        return Mixture.of(self.estimates, statistic, self.rounding, self._effects())
 
     def is_held_by_a_tail(self) -> Bools:
         """Where the usual t statistic looks like a finding, but a long tail leaves it in doubt."""
-        mixture, usual_error = self.mixture(), self.state.estimates.error
+        mixture, usual_error = self.mixture, self.estimates.error
         usual = np.abs(mixture.statistic.gap) > _LIKE_A_FINDING * usual_error
         widened = mixture.statistic.welch_error > _MUCH_WIDER * usual_error
         widened &= np.abs(mixture.t) < _BEYOND_DOUBT
-        sought = mixture.t * self.state.design.signs >= 0
-        return np.asarray(mixture.ready & usual & widened & sought & ~self.state.shape.is_rate)
+        sought = mixture.t * self.design.signs >= 0
+        return np.asarray(mixture.ready & usual & widened & sought & ~self.is_rate)
+
+    def _margins(self) -> Floats:
+        return self.design.margins.at(self.estimates.baseline)
+
+    def _effects(self) -> Floats:
+        return self.design.distances(self.estimates.baseline) * self.design.effects.stated
 
 
 def unseen_event(estimates: Estimates, margins: Floats, rounding: Floats | float) -> Floats:

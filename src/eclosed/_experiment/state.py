@@ -10,6 +10,7 @@ import numpy as np
 from .._rows.units import SeenUnits
 from .._util.types import Floats
 from .design import Design
+from .hypotheses import Tests
 from .sources.rows import Batch
 from .statistics.estimates import CellScores, Estimates, share_of
 from .statistics.joint import Joint, Levels, places_among
@@ -143,7 +144,10 @@ class State:
         return tuple(map(Estimates.merged, self.earlier.balance, present))
 
     @cached_property
-    def rounding(self) -> Floats:
+    def tests(self) -> Tests:
+        return Tests(self.design, self.estimates, self.shape.is_rate, self._rounding())
+
+    def _rounding(self) -> Floats:
         """The standard error that rounding alone could give an estimate."""
         design, estimates = self.design, self.estimates
         size = np.abs(self.total.moments.mean_or_zero())[design.cells.members].max(axis=1)

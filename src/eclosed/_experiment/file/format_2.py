@@ -11,7 +11,6 @@ import numpy as np
 from ..._util.types import Floats
 from ..design import Design
 from ..guards import inspect
-from ..hypotheses import Tests
 from ..methods.evidence import Evidence
 from ..report.intervals import Intervals
 from ..state import State
@@ -135,12 +134,12 @@ def _extremes(state: State, nonzero_text: Any) -> Extremes:
 def _with_directions(study: Study, may_add: bool) -> Study:
     """Each side was once tested alone. It keeps its direction if the whole family's test agrees, or
     if its interval does, which also holds over the family."""
-    state, family, tests = study.state, study.family, Tests.of(study.state)
+    state, family = study.state, study.family
     evidence = study.evidence._replace(held=inspect(state).held)
     found = evidence.directions | may_add
-    low, high = Intervals.of(study, tests).difference
+    low, high = Intervals.of(study).difference
     evidence = evidence._replace(directions=found & np.stack([low > 0, high < 0], axis=-1))
-    sides = evidence.sides_of_means(tests.mixture(), state)
+    sides = evidence.sides_of_means(state.tests.mixture, state)
     evidence = evidence._replace(log_of_means=np.logaddexp.reduce(sides, axis=-1))
     evidence = evidence.with_directions(sides, family, state.design)
     return study._replace(evidence=evidence._replace(directions=evidence.directions & found))

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._util.messages import show
-from ..hypotheses import Tests
 from .alarm import Alarm, Inspection
 
 # Times the other arm's variance. Lognormal sigmas of 1 and 0.5 give 6, for which the test holds.
@@ -22,10 +21,9 @@ def tails_in_one_arm(inspection: Inspection) -> Iterator[Alarm]:
         and not (spreads.max(axis=0) > (_FAR_LONGER / 2) ** 0.5 * spreads.min(axis=0)).any()
     ):
         return
-    tests = Tests.of(state)
-    if not (is_far_longer := tests.score.lone_tail > _FAR_LONGER).any():
+    if not (is_far_longer := state.tests.score.lone_tail > _FAR_LONGER).any():
         return
-    held = is_far_longer & tests.is_held_by_a_tail()
+    held = is_far_longer & state.tests.is_held_by_a_tail()
     for at in np.flatnonzero(held.any(axis=0)):
         comparison = design.cells.comparisons[held[:, at].argmax()]
         seems = "safe" if design.margins.stated[at] else "different"

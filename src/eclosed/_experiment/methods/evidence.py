@@ -12,7 +12,6 @@ import numpy as np
 from ..._monitor import Family
 from ..._util.types import Bools, Floats
 from ..design import Design
-from ..hypotheses import Tests
 from ..state import State
 from ..statistics.mixture import Mixture
 from ..statistics.scales import log_sum
@@ -99,7 +98,7 @@ class Evidence(NamedTuple):
             or np.count_nonzero(by_normal)
             or self._may_find_direction(logs, family)
         ):
-            mixture = Tests.of(state).mixture()
+            mixture = state.tests.mixture
             if plan is not None and plan.is_running:
                 step = step._replace(plan=self._for_normal(plan, step.before, family))
                 new = new._replace(normal=self.normal.after(step, mixture))

@@ -11,7 +11,6 @@ import numpy as np
 from ..._util.types import Bools, Floats
 from ...processes._planned import SIDES, bet_toward, log_side_shares
 from ..design import Design
-from ..hypotheses import Tests
 from ..state import State
 from ..statistics.mixture import Mixture
 from .plan import Plan, Wealth
@@ -73,7 +72,7 @@ class NormalEvidence(NamedTuple):
         return cls(Walk(*np.zeros((3, *shape))), Wealth.initial(shape))
 
     def under(self, plan: Plan, state: State) -> "NormalEvidence":
-        mixture = Tests.of(state).mixture()
+        mixture = state.tests.mixture
         return NormalEvidence(
             self.walk.reaching(mixture) if plan.starts else self.walk,
             self.wealth.under(plan, _unplanned(mixture, state.design)),

@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from ..._util.types import Floats
-from ..hypotheses import Tests
 from ..study import Study
 from . import findings
 from .intervals import Intervals
@@ -14,8 +13,7 @@ from .power import conditional_power
 
 def columns_of(study: Study, trimmed: bool) -> dict[str, Any]:
     """Arrays in the order of the design's names. A new column goes at the end."""
-    state, family, tests = study.state, study.family, Tests.of(study.state)
-    intervals = Intervals.of(study, tests)
+    state, family, intervals = study.state, study.family, Intervals.of(study)
     finding, harm = findings.findings(study), findings.harms(study, intervals)
     if trimmed:
         intervals = findings.trimmed(study, intervals, finding, harm)
@@ -32,7 +30,7 @@ def columns_of(study: Study, trimmed: bool) -> dict[str, Any]:
         "adjusted": family.adjusted,
         "rejected": study.rejected,
         "rejected_at": family.rejected_at,
-        "lift": tests.score.lift(),
+        "lift": state.tests.score.lift(),
         "lift_low": lift_low,
         "lift_high": lift_high,
         "finding": finding,

@@ -7,7 +7,6 @@ import numpy as np
 
 from ..._util.types import Floats
 from ...processes._planned import PLANNED_SHARE
-from ..hypotheses import Tests
 from ..state import State
 from ..statistics.mixture import Mixture
 from ..study import Study
@@ -20,8 +19,9 @@ class Intervals(NamedTuple):
     lift: Floats
 
     @classmethod
-    def of(cls, study: Study, tests: Tests) -> "Intervals":
-        critical, state = _critical_t(study, tests.at_estimate()), study.state
+    def of(cls, study: Study) -> "Intervals":
+        state, tests = study.state, study.state.tests
+        critical = _critical_t(study, tests.at_estimate())
         lift = tests.score.lift_interval(critical)
         # A metric that is never negative cannot fall by more than all of it.
         lowest = state.shape.lowest if state.source == "summaries" else state.extremes.lowest

@@ -13,7 +13,6 @@ from ..._monitor import GUARANTEES
 from ..._util.messages import counted
 from ..._util.types import Bools
 from ..guards import inspect
-from ..hypotheses import Tests
 from ..study import Study
 from .changes import change_texts, has_no_lift, rows_shown
 
@@ -157,7 +156,7 @@ def _notes(study: Study, columns: dict[str, Any], has_power: bool) -> tuple[str,
             'margin" would rule out '
             f"{'; '.join(guardrails[:10])}{'; and so on' * (len(guardrails) > 10)}."
         )
-    tests, is_unsettled = Tests.of(study.state), np.isin(columns["finding"], ["open", "differs"])
+    tests, is_unsettled = study.state.tests, np.isin(columns["finding"], ["open", "differs"])
     if (held := tests.is_held_by_a_tail().ravel() & is_unsettled).any():
         notes.append(
             f"A long tail holds back {_some_names(study, held)}: a mean that rests on a few large "
