@@ -106,6 +106,11 @@ cdef int watch(cpp.Call &call, size_t size, object report=None) except -1:
     return 0
 
 
+cdef int watch_rows(cpp.Call &call, size_t rows) except -1:
+    """The same for a pass over a table, which takes far less time for each value."""
+    return watch(call, rows // 64)
+
+
 cdef int expect(bint condition) except -1:
     if not condition:
         raise ValueError("an array does not fit the graph")

@@ -61,7 +61,7 @@ def hash_packed_strings(const uint8_t[::1] data not None, const int64_t[::1] off
     cdef cpp.Call call
     strings = packed_strings(data, offsets)
     expect(strings.size == <size_t> out.shape[0])
-    watch(call, strings.size)
+    watch_rows(call, strings.size)
     with nogil:
         hash_each(strings, &out[0], call.context)
 
@@ -83,7 +83,7 @@ def number_integer_keys(const int64_t[::1] keys not None, int64_t[::1] codes not
     cdef cpp.Call call
     cdef vector[int64_t] first_rows
     expect(keys.shape[0] == codes.shape[0])
-    watch(call, codes.shape[0])
+    watch_rows(call, codes.shape[0])
     with nogil:
         first_rows = number_integers(&keys[0], codes.shape[0], &codes[0], call.context)
     return copy_of(first_rows.data(), 8 * first_rows.size())
@@ -96,7 +96,7 @@ def number_string_keys(const uint8_t[::1] data not None, const int64_t[::1] offs
     cdef vector[int64_t] first_rows
     strings = packed_strings(data, offsets)
     expect(strings.size == <size_t> codes.shape[0])
-    watch(call, strings.size)
+    watch_rows(call, strings.size)
     with nogil:
         first_rows = number_strings(strings, &codes[0], call.context)
     return copy_of(first_rows.data(), 8 * first_rows.size())
@@ -106,7 +106,7 @@ def list_rows(const int64_t[::1] codes not None, int64_t[::1] offsets not None,
               int64_t[::1] order not None):
     cdef cpp.Call call
     expect(codes.shape[0] == order.shape[0] and offsets.shape[0] > 0)
-    watch(call, codes.shape[0])
+    watch_rows(call, codes.shape[0])
     with nogil:
         list_rows_by_group(
             &codes[0], codes.shape[0], offsets.shape[0] - 1, &offsets[0], &order[0], call.context)

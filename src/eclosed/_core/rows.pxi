@@ -13,6 +13,7 @@ cdef extern from "support.hpp" namespace "eclosed::ECLOSED_ISA" nogil:
         Observations between(int64_t, int64_t)
 
     cppclass Moments:
+        Moments()
         double count, origin, offset, root_squares, skew
 
     cppclass Extremes:
@@ -89,7 +90,7 @@ def moments(const double[:, ::1] values not None, const double[::1] counts,
     rows = observations(values, counts, bounds)
     expect_moments(out, groups, columns)
     expect(extremes.shape[0] == 3 and extremes.shape[1] == columns)
-    watch(call, rows.size)
+    watch_rows(call, rows.size)
     with nogil:
         for column in range(columns):
             rows.values, whole = &values[column, 0], Extremes()
@@ -118,6 +119,22 @@ cdef Moments moments_at(const double[:, :, ::1] stack, Py_ssize_t row, Py_ssize_
 cdef int expect_moments(const double[:, :, ::1] stack, Py_ssize_t rows,
                         Py_ssize_t columns) except -1:
     return expect(stack.shape[0] == 5 and stack.shape[1] == rows and stack.shape[2] == columns)
+
+
+def pool_moments(const double[:, :, ::1] by_cell not None, const int64_t[:, ::1] members not None,
+                 double[:, :, ::1] out not None):
+    """Merge the cells that each row of `members` lists, in that order."""
+    cdef Moments pooled
+    cdef Py_ssize_t row, column, member, columns = out.shape[2]
+    expect_moments(by_cell, by_cell.shape[1], columns)
+    expect_moments(out, members.shape[0], columns)
+    for row in range(members.shape[0]):
+        for column in range(columns):
+            pooled = Moments()
+            for member in range(members.shape[1]):
+                expect(0 <= members[row, member] < by_cell.shape[1])
+                pooled = merged(pooled, moments_at(by_cell, members[row, member], column))
+            write_moments(pooled, &out[0, row, column], members.shape[0] * columns)
 
 
 cdef vector[MetricColumn] metric_columns(tuple columns, Py_ssize_t size) except *:
@@ -159,7 +176,7 @@ def column_products(tuple columns not None, const double[::1] counts,
     expect(correlations.shape[1] == correlations.shape[2] == width)
     expect(coskews.shape[1] == coskews.shape[2] == coskews.shape[3] <= width)
     rows.columns, rows.width, out.outcomes = held.data(), width, coskews.shape[1]
-    watch(call, size)
+    watch_rows(call, size)
     for group in range(groups):
         for j in range(width):
             own[j] = moments_at(found, group, j)
@@ -179,7 +196,7 @@ def write_scores(tuple columns not None, const double[::1] coefficients not None
     expect(len(columns) == coefficients.shape[0] == origins.shape[0])
     expect(0 <= first <= end <= out.shape[0])
     rows.columns, rows.width, rows.first, rows.end = held.data(), held.size(), first, end
-    watch(call, end - first)
+    watch_rows(call, end - first)
     with nogil:
         combine_columns(rows, &coefficients[0], &origins[0], constant, &out[0], call.context)
 
@@ -237,7 +254,7 @@ def place_bets(const double[:, ::1] values not None, const double[::1] counts,
         expect(0 <= places[i, 0] < values.shape[0])
         for side in range(2):
             expect(0 <= places[i, 1 + side] < (bounds.shape[0] - 1) // slices)
-    watch(call, rows.size)
+    watch_rows(call, rows.size)
     with nogil:
         for i in range(bets):
             rows.values, bet.stakes = &values[places[i, 0], 0], &stakes[i, 0]

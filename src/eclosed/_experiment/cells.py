@@ -99,12 +99,6 @@ class Cells:
         return members
 
     @cached_property
-    def pairs(self) -> tuple[Integers, Integers]:
-        """Each comparison's arm, and its control. A factorial design has none."""
-        arms, controls = self.members.T.copy()
-        return arms, controls
-
-    @cached_property
     def signs(self) -> Floats:
         """The coefficient of each of `members`, which is 0 for a repeat."""
         signs = np.take_along_axis(self.contrasts, self.members, axis=1)

@@ -20,7 +20,7 @@ _WAITS = "nothing new is decided for it while this lasts"
 
 def unequal_missing_values(inspection: Inspection) -> Iterator[Alarm]:
     state, design = inspection.state, inspection.state.design
-    if not (lacking := state.total.moments.count < state.total.units[:, None]).any():
+    if not np.count_nonzero(lacking := state.total.moments.count < state.total.units[:, None]):
         return
     # Where one arm lacks every value and the other none, there is no spread, so one unit stands in.
     missing = state.missing

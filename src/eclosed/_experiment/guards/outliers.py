@@ -15,6 +15,7 @@ from ..statistics.shape import Shape
 from .alarm import Alarm, Inspection
 
 _DOMINANT_SHARE = 0.9  # of the variance, which then triples the width of an interval
+_LEAST_SKEW = 0.75  # such a value gives at least 0.8, and this is quick to rule out
 _ENOUGH_OTHERS = 100  # that are not 0; among fewer, an honest long tail often has such a value
 _ENOUGH_AWAY = 20  # what the bound in `_others_vary` makes of a hundred values with such a tail
 
@@ -24,16 +25,12 @@ def dominant_values(inspection: Inspection) -> Iterator[Alarm]:
     state, arrival = inspection
     if arrival is None:
         return
-    (lowest, highest, _), moments = arrival.batch.extremes, _moments_of_numeric_columns(state)
-    # Such a row is far from some cell's mean, which is quicker to rule out than to pool the cells.
-    means = moments.mean_or_zero()
-    far = np.maximum(highest - means, means - lowest).max(axis=0)
-    suspects = far >= _DOMINANT_SHARE * moments.root_squares.max(axis=0)
-    if not np.count_nonzero(suspects):
+    pooled = (moments := _moments_of_numeric_columns(state)).pooled()
+    if not np.count_nonzero(suspects := np.abs(pooled.skew) > _LEAST_SKEW):
         return
-    pooled = moments.pooled()
+    lowest, highest, _ = arrival.batch.extremes
     is_rate = Shape.of_rows(moments, state.extremes.lowest, state.extremes.highest).is_rate
-    suspects &= (state.extremes.nonzero > _ENOUGH_OTHERS) & (pooled.root_squares > 0) & ~is_rate
+    suspects &= (state.extremes.nonzero > _ENOUGH_OTHERS) & (lowest <= highest) & ~is_rate
     for at in np.flatnonzero(suspects).tolist():
         metric, column = state.design.numeric_columns[at]
         mean, count = pooled.mean()[at], pooled.count[at]

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..._util.messages import show
+from ..state import State
 from .alarm import Alarm, Inspection
 
 # Times the other arm's variance. Lognormal sigmas of 1 and 0.5 give 6, for which the test holds.
@@ -14,12 +15,7 @@ _FAR_LONGER = 12
 
 def tails_in_one_arm(inspection: Inspection) -> Iterator[Alarm]:
     state, design = inspection.state, inspection.state.design
-    spreads = state.total.moments.spread()
-    # Half the ratio among the metrics' own columns is quick to rule out, and periods may hide some.
-    if (
-        not design.groups
-        and not (spreads.max(axis=0) > (_FAR_LONGER / 2) ** 0.5 * spreads.min(axis=0)).any()
-    ):
+    if not design.groups and _spreads_are_alike(state):
         return
     if not (is_far_longer := state.tests.score.lone_tail > _FAR_LONGER).any():
         return
@@ -33,3 +29,9 @@ def tails_in_one_arm(inspection: Inspection) -> Iterator[Alarm]:
             "been seen yet. Claims about that mean are held back, and even so may mislead. Start "
             "again with a cap on the metric"
         )
+
+
+def _spreads_are_alike(state: State) -> bool:
+    """A quick check. It allows only half the ratio, since periods may hide some."""
+    most, by_metric = (_FAR_LONGER / 2) ** 0.5, state.total.moments.spread().T.tolist()
+    return all(max(spreads) <= most * min(spreads) for spreads in by_metric)

@@ -4,18 +4,16 @@ A bet may use the past, and this update's values in its own metric's columns. It
 update's assignments or other metrics. The core's betting.hpp has the formulas.
 """
 
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._core import bindings
 from ..._util.types import Bools, Floats, Integers
-from ..cells import Cells
 from ..metrics.group import PooledScore
 from ..sources.rows import HASH_SLICES, Rows
 from ..state import State
 from ..statistics.joint import Joint
-from ..statistics.moments import Moments
 from ..statistics.scales import SCALES
 from ..statistics.sums import Sums
 from .plan import Plan
@@ -24,8 +22,6 @@ BEST_STEP = 3  # with a stated effect, the best stake for it is the fourth large
 # At least, since a planned stake is best worked out afresh often. More gained no power in
 # benchmarks/power.py.
 _SLICES_IN_A_PLAN = 500
-
-Mergeable = TypeVar("Mergeable", Moments, Joint)
 
 
 class Terms(NamedTuple):
@@ -71,11 +67,12 @@ class Bets(NamedTuple):
 
     @classmethod
     def on(cls, new: Sums, before: State) -> "Bets":
-        design, cells = before.design, before.design.cells
-        now, past = _pooled(new.moments, cells), _pooled(before.total.moments, cells)
+        """Pooling an arm with the control forgets which of the two each row was assigned to."""
+        design, pairs = before.design, before.design.cells.members
+        now, past = new.moments.pooled_by(pairs), before.total.moments.pooled_by(pairs)
         scores: dict[int, tuple[PooledScore, int]] = {}
         for group, *joints in zip(design.groups, new.joints, before.total.joints, strict=True):
-            pooled = [_pooled(joint, cells) for joint in joints]
+            pooled = [joint.pooled_by(pairs) for joint in joints]
             score = group.pooled_score(Joint.merged(*pooled))
             for moments, joint in zip((now, past), pooled, strict=True):
                 widened = joint.with_levels(score.levels)
@@ -85,7 +82,7 @@ class Bets(NamedTuple):
 
         active = np.empty(design.shape, bool)
         places, terms = np.empty((active.size, 3), np.int64), np.empty((active.size, 5))
-        given = now.stack, past.stack, cells.members, before.shares, design.is_exact
+        given = now.stack, past.stack, pairs, before.shares, design.is_exact
         count = bindings.choose_bets(*given, active.ravel(), places, terms)
         places, terms, stakes = places[:count], terms[:count], SCALES[None].repeat(count, axis=0)
         if design.effects.any_stated:
@@ -153,9 +150,3 @@ def slices_for(plan: Plan, used: float, new: float) -> int:
     """Into how many to cut an update by hash, given the units before it and in it."""
     share = min(new / max(plan.units - used, 1), 1)  # of what the plan has left
     return min(1 << int(_SLICES_IN_A_PLAN * share).bit_length(), HASH_SLICES)
-
-
-def _pooled(by_cell: Mergeable, cells: Cells) -> Mergeable:
-    """Merging an arm with the control forgets which of the two each row was assigned to."""
-    arms, controls = cells.pairs
-    return by_cell.at(arms).merged(by_cell.at(controls))

@@ -88,6 +88,10 @@ class Joint(NamedTuple):
         coskews += crossed + crossed.swapaxes(-1, -2) + crossed.swapaxes(-1, -3)
         return Joint(moments, our_products + their_products + between, coskews, self.levels)
 
+    def pooled_by(self, members: Integers) -> "Joint":
+        """Of the cells in each row of `members` together."""
+        return reduce(Joint.merged, map(self.at, members.T))
+
     def within_cells(self) -> "Joint":
         """Of all the cells together, with each value measured from its own cell's mean."""
         count, _, _, root_squares, skew = self.moments.stack

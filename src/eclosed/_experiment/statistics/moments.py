@@ -1,6 +1,6 @@
 """Counts, means, spreads and skews that can be merged, at any scale and any offset."""
 
-from functools import reduce
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -82,7 +82,15 @@ class Moments(NamedTuple):
 
     def pooled(self) -> "Moments":
         """Of all the cells together."""
-        return reduce(Moments.merged, map(self.at, range(len(self.count))))
+        return Moments(self.pooled_by(np.arange(self.stack.shape[1])[None]).stack[:, 0])
+
+    def pooled_by(self, members: Integers) -> "Moments":
+        """Of the cells in each row of `members` together."""
+        fields, cells, *rest = self.stack.shape
+        pooled = np.empty((fields, len(members), math.prod(rest)))
+        by_cell = np.ascontiguousarray(self.stack).reshape(fields, cells, math.prod(rest))
+        bindings.pool_moments(by_cell, members, pooled)
+        return Moments(pooled.reshape(fields, len(members), *rest))
 
 
 class Extremes(NamedTuple):
@@ -98,9 +106,7 @@ class Extremes(NamedTuple):
 
     def are_within(self, size: float) -> bool:
         """Lists are quicker than arrays, for so few numbers."""
-        return all(x >= -size for x in self.lowest.tolist()) and all(
-            x <= size for x in self.highest.tolist()
-        )
+        return bool(min(self.lowest.tolist()) >= -size and max(self.highest.tolist()) <= size)
 
     def merged(self, other: "Extremes") -> "Extremes":
         lowest = np.minimum(self.lowest, other.lowest)

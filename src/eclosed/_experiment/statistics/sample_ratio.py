@@ -12,8 +12,9 @@ def log_sample_ratio(units: Floats, shares: Floats, prior_units: float = _PRIOR_
 
     The prior is Dirichlet(prior_units * shares). An arm with no share must have no units.
     """
-    logs = [math.lgamma(prior_units) - math.lgamma(prior_units + math.fsum(units))]
-    for count, share in zip(units.tolist(), shares.tolist(), strict=True):
+    counts = units.tolist()
+    logs = [math.lgamma(prior_units) - math.lgamma(prior_units + math.fsum(counts))]
+    for count, share in zip(counts, shares.tolist(), strict=True):
         if share > 0:
             prior = prior_units * share
             logs += [math.lgamma(prior + count), -math.lgamma(prior), -count * math.log(share)]
