@@ -23,6 +23,11 @@ def test_each_hypothesis_has_its_own_design_by_name():
         assert found[name].tolist() == alone.tolist()
 
 
+def test_an_unknown_name_is_compared_with_those_of_z():
+    with pytest.raises(ValueError, match="fractions has labels that are not in z: 'death'"):
+        pvalues(Z, {"relapse": [0.5, 0.8, 1], "death": [0.3, 0.6, 0.9]})
+
+
 def test_the_result_has_the_layout_of_z():
     plain = pvalues(np.transpose(list(Z.values())), [0.3, 0.6, 1])
     assert np.array_equal(pvalues(Z, [0.3, 0.6, 1])["relapse"], plain[:, 1])

@@ -22,12 +22,14 @@ def match(
     partial: bool = False,
     order_matters: bool = True,
     aliases: Names | None = None,
+    owner: str = "the graph",
 ) -> Integers | None:
     """The position in `names` of each of the caller's hypotheses, or None if it is their own.
 
     With `partial`, labels may leave names out. Labels that mean nothing to a graph with default
     names go by position, with a warning if `order_matters`. `aliases` are such labels from an
-    earlier argument, to which these are then matched, so that the two cannot disagree.
+    earlier argument, to which these are then matched, so that the two cannot disagree. `owner`
+    is what a message about unknown labels calls the holder of `names`.
     """
     if aliases is not None and contents.labels and contents.foreign_to(names):
         names = aliases
@@ -45,7 +47,8 @@ def match(
         return None
     may_be_partial = partial and (contents.named or len(positions) == 0)
     if np.any(positions < 0) or (len(positions) < len(names) and not may_be_partial):
-        raise ValueError(_mismatch(contents.labels or [], positions, names, argument, partial))
+        problems = _mismatch(contents.labels or [], positions, names, owner, partial)
+        raise ValueError(f"{argument} {problems}")
     return None if np.array_equal(positions, np.arange(len(names))) else positions
 
 
@@ -115,7 +118,7 @@ def _refuse_misplaced_names(contents: Contents, names: Names, argument: str) -> 
 
 
 def _mismatch(
-    labels: list[str], positions: Integers, names: Names, argument: str, partial: bool
+    labels: list[str], positions: Integers, names: Names, owner: str, partial: bool
 ) -> str:
     unused = np.ones(len(names), dtype=bool)
     unused[positions[positions >= 0]] = False
@@ -125,10 +128,10 @@ def _mismatch(
     if extra:
         hints = [show(label) + suggestion(label, missing) for label in extra[:5]]
         more = f" and {len(extra) - 5:,} more" if len(extra) > 5 else ""
-        problems.append(f"has labels that are not in the graph: {', '.join(hints)}{more}")
+        problems.append(f"has labels that are not in {owner}: {', '.join(hints)}{more}")
     if missing and not (partial and extra):
         problems.append(f"is missing {listing(missing, int(unused.sum()))}")
-    return f"{argument} " + "; and it ".join(problems)
+    return "; and it ".join(problems)
 
 
 def to_graph_order(values: Any, positions: Integers | None, axis: int = -1) -> Any:

@@ -119,8 +119,10 @@ class Streams:
             return np.asarray(contents.values)
         if self._names is None:
             self._names = own_names(contents, argument)
-        positions = match(contents, self._names, argument)
-        if positions is not None and not (self._contents and self._contents.named):
+        is_named = self._contents is not None and self._contents.named
+        owner = self._argument if is_named else "an earlier parameter"
+        positions = match(contents, self._names, argument, owner=owner)
+        if positions is not None and not is_named:
             raise ValueError(
                 f"{argument} has its labels in another order than an earlier parameter, and "
                 f"{self._argument} has none to settle it"
