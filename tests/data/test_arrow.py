@@ -4,13 +4,13 @@ from decimal import Decimal
 
 import nanoarrow
 import pandas as pd
-import polars as pl
 import pyarrow as pa
 import pyarrow.dataset as ds
 import pytest
 
 import eclosed as ec
 from columns import BareStream
+from libraries import pl
 
 
 def test_a_stream_comes_back_as_a_table():

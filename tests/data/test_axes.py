@@ -3,12 +3,12 @@
 import dask.array as da
 import numpy as np
 import pandas as pd
-import polars as pl
 import pyarrow as pa
 import pytest
 import xarray as xr
 
 import eclosed as ec
+from libraries import pl
 
 COLUMN = {"e": [0.9, 0.1, 0.1]}
 GRAPH = ec.Graph.fixed_sequence(["A", "B"])

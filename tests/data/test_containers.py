@@ -3,13 +3,13 @@
 import dask.array as da
 import numpy as np
 import pandas as pd
-import polars as pl
 import pyarrow as pa
 import pytest
 import xarray as xr
 from scipy import sparse
 
 import eclosed as ec
+from libraries import pl
 
 GAPPED = [40, None, 5]
 COLUMNS = {

@@ -6,12 +6,12 @@ import pickle
 import networkx as nx
 import numpy as np
 import pandas as pd
-import polars as pl
 import pyarrow as pa
 import pytest
 import xarray as xr
 
 import eclosed as ec
+from libraries import pl
 
 fs = ec.Graph.fixed_sequence
 

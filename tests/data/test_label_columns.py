@@ -5,11 +5,11 @@ from decimal import Decimal
 
 import numpy as np
 import pandas as pd
-import polars as pl
 import pyarrow as pa
 import pytest
 
 from eclosed._data.columns import as_column, code_labels, rows_by_group
+from libraries import pl
 
 CONTAINERS = {
     "list": list,

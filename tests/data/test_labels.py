@@ -6,11 +6,11 @@ import dask.array as da
 import networkx as nx
 import numpy as np
 import pandas as pd
-import polars as pl
 import pytest
 import xarray as xr
 
 import eclosed as ec
+from libraries import pl
 
 GRAPH = ec.Graph.fixed_sequence(["first", "second", "third"])
 GIVEN = {"third": 100.0, "first": 30.0, "second": 10.0}

@@ -8,12 +8,12 @@ import dask.array as da
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
-import polars as pl
 import pyarrow as pa
 import pytest
 import xarray as xr
 
 import eclosed as ec
+from libraries import pl
 
 DECOMPOSED = unicodedata.normalize("NFD", "café")
 

@@ -9,7 +9,6 @@ from zoneinfo import ZoneInfo
 import duckdb
 import numpy as np
 import pandas as pd
-import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
@@ -18,6 +17,7 @@ import eclosed as ec
 from eclosed._data.columns import as_column
 from eclosed._data.columns.forms import hash_texts
 from eclosed._rows.units import SeenUnits, hash_new_units
+from libraries import pl
 
 ID = UUID("550e8400-e29b-41d4-a716-446655440000")
 NOON = dt.datetime(2030, 1, 2, 12, 0, 0, 500_000)

@@ -4,11 +4,11 @@ import datetime as dt
 
 import duckdb
 import pandas as pd
-import polars as pl
 import pyarrow as pa
 import pytest
 
 import eclosed as ec
+from libraries import pl
 
 E, TWO_FAMILIES = [40, 30, 2], [21, 30, 2]
 LIBRARIES = {

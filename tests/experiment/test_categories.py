@@ -5,11 +5,11 @@ import pickle
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
-import polars as pl
 import pyarrow as pa
 import pytest
 
 import eclosed as ec
+from libraries import pl
 
 COUNTRIES = ["Chile", "Côte d'Ivoire", "Japan", "Kenya", "Norway"]
 

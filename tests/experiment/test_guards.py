@@ -6,11 +6,11 @@ import warnings
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
-import polars as pl
 import pyarrow as pa
 import pytest
 
 import eclosed as ec
+from libraries import pl
 
 
 def changed(column, value):

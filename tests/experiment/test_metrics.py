@@ -8,11 +8,11 @@ import pickle
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
-import polars as pl
 import pytest
 
 import eclosed as ec
 from assignments import mean_evalue
+from libraries import pl
 
 EVERYTHING = [
     ec.Metric("revenue", covariates=["before", "flat", "is_new"], cap=150, effect="10%"),

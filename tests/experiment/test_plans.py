@@ -7,12 +7,12 @@ import dask.dataframe as dd
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-import polars as pl
 import pytest
 from scipy import stats
 
 import eclosed as ec
 from assignments import mean_evalue
+from libraries import pl
 
 
 def two_arms(p=0.5, **options):

@@ -2,12 +2,12 @@
 
 import numpy as np
 import pandas as pd
-import polars as pl
 import pytest
 
 import eclosed as ec
 from claims import summary
 from kinds import KINDS, RUNS
+from libraries import pl
 
 SAME = ["log_evalues", "rejected_at", "conditional_power"]
 SIDES = {1: "greater", -1: "less"}

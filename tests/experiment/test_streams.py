@@ -9,7 +9,6 @@ import duckdb
 import nanoarrow
 import numpy as np
 import pandas as pd
-import polars as pl
 import pyarrow as pa
 import pyarrow.dataset as ds
 import pytest
@@ -17,6 +16,7 @@ import pytest
 import eclosed as ec
 from eclosed._data.columns import as_column
 from eclosed._rows import in_batches, scans
+from libraries import pl
 
 SCANS = {
     "polars": pl.scan_parquet,

@@ -5,15 +5,15 @@ from decimal import Decimal
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
-import polars as pl
 import pyarrow as pa
 import pytest
 from dask.distributed import Client, LocalCluster
 
 import eclosed as ec
+from libraries import pl
 
 LIBRARIES = {
-    "polars": pl.from_pandas,
+    "polars": lambda rows: pl.from_pandas(rows),
     "lazy polars": lambda rows: pl.from_pandas(rows).lazy(),
     "arrow": pa.Table.from_pandas,
     "record batch": pa.RecordBatch.from_pandas,

@@ -2,12 +2,12 @@
 
 import duckdb
 import pandas as pd
-import polars as pl
 import pyarrow as pa
 import pyarrow.csv
 import pytest
 
 import eclosed as ec
+from libraries import pl
 
 READERS = {
     "pandas": pd.read_csv,

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pandas as pd
-import polars as pl
 import pyarrow as pa
 import pytest
 
 import eclosed as ec
+from libraries import pl
 
 WEIGHTS = dict.fromkeys(["Norway", "Oslo", "Bergen"], 1 / 3)
 PARENTS, CHILDREN = ["Norway", "Norway"], ["Oslo", "Bergen"]

@@ -4,11 +4,11 @@ from decimal import Decimal, localcontext
 import dask.array as da
 import numpy as np
 import pandas as pd
-import polars as pl
 import pytest
 from scipy import integrate
 
 import eclosed as ec
+from libraries import pl
 
 
 @pytest.mark.parametrize("p", [5e-324, 1e-200, 1e-5, 0.05, 0.36, 0.37, 0.6, 0.61, 1 - 1e-12])

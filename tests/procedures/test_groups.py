@@ -5,13 +5,13 @@ import tracemalloc
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
-import polars as pl
 import pyarrow as pa
 import pytest
 
 import eclosed as ec
 import oracle
 from families import SHAPES, random_evalues, small_cases, typical_evalues
+from libraries import pl
 
 GRAPH = ec.Graph.successive(["A", "B"], ["a", "b"], gamma=0.5)
 
@@ -62,7 +62,7 @@ def test_graphs_against_the_definition(shape, rng):
         oracle.assert_close(found, [expected[f][j] for f, j in rows])
 
 
-@pytest.mark.parametrize("library", [pd.DataFrame, pl.DataFrame, pa.table, dict])
+@pytest.mark.parametrize("library", [pd.DataFrame, lambda x: pl.DataFrame(x), pa.table, dict])
 def test_every_library(library):
     keys = {"test": list("xyxyxx"), "day": [1, 1, 1, 1, 2, 2]}
     table = library({"e": [90, 30, 5, 60, 2, 50], "name": list("BAABAB"), **keys})

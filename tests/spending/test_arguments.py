@@ -2,10 +2,10 @@
 
 import numpy as np
 import pandas as pd
-import polars as pl
 import pytest
 
 import eclosed as ec
+from libraries import pl
 
 pvalues = ec.sequential_pvalues
 Z = {"survival": [1.2, 2.1, 2.6], "relapse": [0.4, 1.5, 1.1]}

@@ -5,11 +5,12 @@ import duckdb
 import nanoarrow
 import numpy as np
 import pandas as pd
-import polars as pl
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.dataset as ds
 import xarray as xr
+
+from libraries import pl
 
 
 def _masked(entries):
