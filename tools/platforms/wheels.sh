@@ -61,9 +61,3 @@ for requirement in extras["plot"] + extras["progress"] + extras["test"]:
         print(requirement)
 END
 }
-
-# Arguments that keep pytest from the files that import any of the packages named.
-ignoring_tests_of() {
-  local IFS='|'
-  grep -rlE "^(import|from) ($*)" "$root/tests" --include '*.py' | sed 's/^/--ignore=/'
-}

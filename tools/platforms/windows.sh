@@ -1,8 +1,8 @@
 # MSVC and Python for Windows, under Wine.
 #
-# Python and the C runtime come from conda-forge, so `micromamba` must be on the PATH. Neither it nor Debian
-# has MSVC or the Windows SDK, which come from someone else's repackaging on PyPI. Microsoft's files stay under
-# Microsoft's terms, so they are fetched only when asked for, and nothing built with them may be shipped.
+# Python and the C runtime come from conda-forge. Neither it nor Debian has MSVC or the Windows SDK, which
+# come from someone else's repackaging on PyPI. Microsoft's files stay under Microsoft's terms, so they are
+# fetched only when asked for, and nothing built with them may be shipped.
 
 windows=$outside/windows
 export WINEDEBUG=-all WINEPREFIX=$outside/wine
