@@ -12,7 +12,7 @@ import eclosed as ec
 PROGRAM = """
 from typing import NamedTuple, assert_type
 import numpy as np
-from libraries import pl
+import polars as pl
 import xarray as xr
 from numpy.typing import NDArray
 import eclosed as ec
