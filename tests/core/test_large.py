@@ -1,7 +1,6 @@
 """Sizes past enumeration, against a slow solver that is itself checked by enumeration."""
 
 import math
-from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -11,6 +10,7 @@ import builds
 import eclosed as ec
 import oracle
 from families import SHAPES, Case, quiet, random_case, random_evalues, small_cases, typical_evalues
+from oracle import Fraction
 
 
 def stopping_value(weights, transitions, evalues, target):

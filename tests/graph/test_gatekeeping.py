@@ -2,7 +2,6 @@
 
 import json
 import pickle
-from fractions import Fraction
 from functools import cache
 from itertools import pairwise
 
@@ -15,6 +14,7 @@ import oracle
 from eclosed._graph import structure_of
 from eclosed._monitor.targets import first_weights
 from families import far_apart_evalues, random_evalues, typical_evalues
+from oracle import Fraction
 
 SIZES = [(2, 11), (1, 30), (3, 1, 5, 9), (20, 25, 1), (12, 2)]
 

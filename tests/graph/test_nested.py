@@ -4,7 +4,6 @@ import csv
 import gzip
 import json
 import pickle
-from fractions import Fraction
 
 import networkx as nx
 import numpy as np
@@ -14,6 +13,7 @@ import builds
 import eclosed as ec
 import oracle
 from families import NESTED_SHAPES, Case, far_apart_evalues, random_case, typical_evalues
+from oracle import Fraction
 
 PLAIN = ec.Graph.factorial(2, budget="equal")
 NESTED = PLAIN.nested()

@@ -3,13 +3,13 @@
 import math
 import warnings
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cache, cached_property
 
 import numpy as np
 
 import eclosed as ec
 import oracle
+from oracle import Fraction
 
 SHAPES = (
     "holm",

@@ -1,11 +1,15 @@
 """The closure by its definition, in exact fractions. It shares no code with the library."""
 
 import math
-from fractions import Fraction
 from functools import cache
 from itertools import combinations
 
 import numpy as np
+
+try:
+    from gmpy2 import mpq as Fraction  # as exact, and several times as quick
+except ModuleNotFoundError:
+    from fractions import Fraction
 
 INF = math.inf
 SLACK = 1 - Fraction(1, 10**10)
