@@ -82,7 +82,8 @@ class Moments(NamedTuple):
 
     def pooled(self) -> "Moments":
         """Of all the cells together."""
-        return Moments(self.pooled_by(np.arange(self.stack.shape[1])[None]).stack[:, 0])
+        cells = np.arange(self.stack.shape[1], dtype=np.int64)
+        return Moments(self.pooled_by(cells[None]).stack[:, 0])
 
     def pooled_by(self, members: Integers) -> "Moments":
         """Of the cells in each row of `members` together."""
