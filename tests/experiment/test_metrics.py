@@ -205,6 +205,14 @@ def test_one_huge_row_is_named_and_a_cap_brings_the_power_back(rng, warns):
     assert (plain.rejected[0], capped.rejected[0]) == (False, True)
 
 
+@pytest.mark.parametrize("huge", [1e9, 1e12, -1e15, 1e200])
+def test_an_outlier_is_named_however_large(huge, rng, warns):
+    for _ in range(10):
+        y = np.append(rng.normal(10, 1, 299), huge)
+        with warns("which alone holds (99|100)%"):
+            analysed({"arm": np.arange(300) % 2, "y": y}, "y")
+
+
 def test_a_first_conversion_is_no_outlier():
     analysed({"arm": np.arange(1000) % 2, "y": [900] + [1] * 99 + [0] * 900}, "y")
     analysed({"arm": np.arange(1000) % 2, "succeeded": np.arange(1000) > 0}, "succeeded")

@@ -18,6 +18,7 @@ _DOMINANT_SHARE = 0.9  # of the variance, which then triples the width of an int
 _LEAST_SKEW = 0.75  # such a value gives at least 0.8, and this is quick to rule out
 _ENOUGH_OTHERS = 100  # that are not 0; among fewer, an honest long tail often has such a value
 _ENOUGH_AWAY = 20  # what the bound in `_others_vary` makes of a hundred values with such a tail
+_ROUNDING = 1e-12  # of a share, which hides the other values' part beside a huge one
 
 
 def dominant_values(inspection: Inspection) -> Iterator[Alarm]:
@@ -52,7 +53,7 @@ def _others_vary(state: State, at: int, pooled: Moments, value: float, share: fl
     if not math.isfinite(edge):  # an older file did not keep it
         return True
     total = (count * (mean - edge) - (value - edge)) / root
-    squares = max(1 - share, 0) + total**2 / (count - 1)
+    squares = max(1 - share - _ROUNDING, 0) + total**2 / (count - 1)
     return bool(total**2 >= _ENOUGH_AWAY * squares)
 
 
