@@ -173,7 +173,7 @@ def test_an_estimate_that_has_passed_the_margin_is_announced():
     assert "no longer support the earlier finding" in words(test)
 
 
-TIGHTER = {"column": "y", "name": "z", "alternative": "less", "margin": "1%"}
+TIGHTER = {"column": "y", "name": "z", "alternative": "less", "margin": "1%", "cap": (None, 9)}
 
 
 @pytest.mark.parametrize(
@@ -193,7 +193,7 @@ def test_a_nested_graph_must_not_vouch_for_a_guardrail(child, change, warns):
     def build(child, metric):
         weights = dict.fromkeys(["1/y", "1/z", "2/y", "2/z"], 0.25)
         graph = ec.Graph.from_edges(weights, [("1/y", child)]).nested()
-        guardrail = ec.Metric("y", alternative="less", margin="2%")
+        guardrail = ec.Metric("y", alternative="less", margin="2%", cap=9)
         ec.Experiment([0, 1, 2], [guardrail, ec.Metric(**metric)], graph, control=0)
 
     build("1/z", TIGHTER)

@@ -22,7 +22,7 @@ from .._util.types import Bools, Floats
 from ..processes._planned import SIGNS
 from .cells import Cells
 from .metrics.amounts import Amount, Amounts, as_effect, split_amount, written_sign
-from .metrics.definition import Metric, as_metrics
+from .metrics.definition import Metric, as_metrics, limits
 from .metrics.group import Group, groups_of
 from .metrics.kinds import kind_of
 
@@ -172,8 +172,9 @@ class Design:
         positions = {name: divmod(j, len(self.metrics)) for j, name in enumerate(self.names)}
         for ends in zip(*graph.transitions.nonzero(), strict=True):
             parent, child = (graph.names[end] for end in ends)
-            (arm, own), (other_arm, other) = positions[parent], positions[child]
-            if self.margins.stated[own] and not (arm == other_arm and self._is_tighter(other, own)):
+            (arm, metric), (child_arm, child_metric) = positions[parent], positions[child]
+            follows = arm == child_arm and self._implies_safety(child_metric, metric)
+            if self.margins.stated[metric] and not follows:
                 warn_about_input(
                     f"graph is nested, so evidence on {show(child)} would call the guardrail "
                     f"{show(parent)} safe, even if it is harmed. Unless that does follow, leave "
@@ -181,15 +182,18 @@ class Design:
                 )
                 return
 
-    def _is_tighter(self, at: int, than: int) -> bool:
-        """Whether safety on the first of these metrics implies safety on the second."""
-        own, other, margins = self.metrics[at], self.metrics[than], self.margins
+    def _implies_safety(self, child: int, parent: int) -> bool:
+        """Whether an arm that is safe on the first of these metrics is safe on the second."""
+        measured = {
+            (metric.column, metric.per, limits(metric.cap))
+            for metric in (self.metrics[child], self.metrics[parent])
+        }
         return bool(
-            (own.column, own.per, own.cap) == (other.column, other.per, other.cap)
-            and self.alternatives[at] == self.alternatives[than]
-            and margins.stated[at]
-            and margins.absolute[at] <= margins.absolute[than]
-            and margins.relative[at] <= margins.relative[than]
+            len(measured) == 1
+            and self.alternatives[child] == self.alternatives[parent]
+            and self.margins.stated[child]
+            and self.margins.absolute[child] <= self.margins.absolute[parent]
+            and self.margins.relative[child] <= self.margins.relative[parent]
         )
 
 

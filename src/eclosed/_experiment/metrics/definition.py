@@ -136,7 +136,7 @@ def _as_cap(cap: Any, argument: str) -> Cap:
     )
 
 
-def limits(cap: Cap) -> tuple[float, float]:
+def limits(cap: Cap | None) -> tuple[float, float]:
     lower, upper = cap if isinstance(cap, tuple) else (None, cap)
     return -math.inf if lower is None else lower, math.inf if upper is None else upper
 
