@@ -107,7 +107,7 @@ cdef int watch(cpp.Call &call, size_t size, object report=None) except -1:
 
 
 cdef int watch_rows(cpp.Call &call, size_t rows) except -1:
-    """The same for a pass over a table, which takes far less time for each value."""
+    """Like `watch`, for a pass over a table. That is so quick that 64 rows count as one value."""
     return watch(call, rows // 64)
 
 

@@ -285,8 +285,8 @@ class Experiment(Tabular, Resumable):
     def rejected(self) -> Bools:
         """Whether each hypothesis is rejected.
 
-        A guardrail is not, whatever :attr:`adjusted` says, while updates warn that the arms differ
-        in their missing values.
+        It is False for a guardrail while updates warn of its unequal missing values, whatever
+        :attr:`adjusted` and :attr:`rejected_at` say.
         """
         return frozen(self._study.rejected.ravel())
 

@@ -54,7 +54,7 @@ class Study(NamedTuple):
     @property
     def rejected(self) -> Bools:
         """A guardrail is not called safe while a guard finds that its values mislead."""
-        if not self.evidence.held.any():
+        if not self.evidence.held.any():  # only a metric that is held can be withdrawn
             return self.family.rejected
         return self.family.rejected & ~inspect(self.state).withdrawn()
 

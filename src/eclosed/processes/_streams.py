@@ -120,7 +120,7 @@ class Streams:
         if self._names is None:
             self._names = own_names(contents, argument)
         is_named = self._contents is not None and self._contents.named
-        owner = self._argument if is_named else "an earlier parameter"
+        owner = self._argument if is_named else "another parameter"
         positions = match(contents, self._names, argument, owner=owner)
         if positions is not None and not is_named:
             raise ValueError(

@@ -15,7 +15,7 @@ from ..statistics.shape import Shape
 from .alarm import Alarm, Inspection
 
 _DOMINANT_SHARE = 0.9  # of the variance, which then triples the width of an interval
-_LEAST_SKEW = 0.75  # such a value gives at least 0.8, and this is quick to rule out
+_LEAST_SKEW = 0.75  # a value with that share makes `Moments.skew` at least 0.8
 _ENOUGH_OTHERS = 100  # that are not 0; among fewer, an honest long tail often has such a value
 _ENOUGH_AWAY = 20  # what the bound in `_others_vary` makes of a hundred values with such a tail
 _ROUNDING = 1e-12  # of a share, which hides the other values' part beside a huge one
@@ -31,7 +31,8 @@ def dominant_values(inspection: Inspection) -> Iterator[Alarm]:
         return
     lowest, highest, _ = arrival.batch.extremes
     is_rate = Shape.of_rows(moments, state.extremes.lowest, state.extremes.highest).is_rate
-    suspects &= (state.extremes.nonzero > _ENOUGH_OTHERS) & (lowest <= highest) & ~is_rate
+    has_new_values = lowest <= highest
+    suspects &= (state.extremes.nonzero > _ENOUGH_OTHERS) & has_new_values & ~is_rate
     for at in np.flatnonzero(suspects).tolist():
         metric, column = state.design.numeric_columns[at]
         mean, count = pooled.mean()[at], pooled.count[at]

@@ -32,6 +32,6 @@ def tails_in_one_arm(inspection: Inspection) -> Iterator[Alarm]:
 
 
 def _spreads_are_alike(state: State) -> bool:
-    """A quick check. It allows only half the ratio, since periods may hide some."""
+    """A quick check against half of `_FAR_LONGER`, since pooling periods can shrink the ratio."""
     most, by_metric = (_FAR_LONGER / 2) ** 0.5, state.total.moments.spread().T.tolist()
     return all(max(spreads) <= most * min(spreads) for spreads in by_metric)

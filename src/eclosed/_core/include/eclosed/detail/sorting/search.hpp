@@ -195,7 +195,8 @@ class GuessingSearch {
                  greatest = highs.reduce([](auto a, auto b) { return greater(a, b); });
     const size_t low = settle(least, window_for(least)),
                  high = settle(greatest, window_for(greatest));
-    if (high - low > 16 * V::per_part) return false;
+    constexpr size_t most_between = 16 * V::per_part;  // with more, guessing each is quicker
+    if (high - low > most_between) return false;
     constexpr size_t held = 4 * V::per_part;  // in registers
     for (size_t first = 0; first < rank_group; first += held) {
       size_t at[held];
