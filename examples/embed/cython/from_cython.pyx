@@ -8,6 +8,7 @@ cdef const capi.eclosed_api *api = capi.eclosed_import()
 
 
 def adjust(graph, const double[:, ::1] evalues not None):
+    """`evalues` has a row for each family."""
     cdef const capi.eclosed_graph *borrowed
     cdef size_t rows = evalues.shape[0], n = evalues.shape[1]
     cdef double[:, ::1] adjusted = np.empty((rows, n))

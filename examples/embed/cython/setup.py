@@ -1,4 +1,4 @@
-"""Build with `python setup.py build_ext --inplace` where eclosed is installed."""
+"""Build with `python setup.py build_ext --inplace`. It needs eclosed, Cython and setuptools."""
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup

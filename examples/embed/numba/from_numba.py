@@ -32,7 +32,7 @@ class Table(ctypes.Structure):
 
 import_capsule = PYFUNCTYPE(c_void_p, c_char_p, c_int)(("PyCapsule_Import", ctypes.pythonapi))
 api = Table.from_address(import_capsule(b"eclosed._C_API", 0))
-c_adjust = api.adjust
+c_adjust = api.adjust  # @njit code cannot read a structure, and passes 0 for a null pointer
 
 
 @numba.njit(nogil=True)
@@ -48,6 +48,7 @@ def adjust_rows(graph: int, evalues: np.ndarray, adjusted: np.ndarray) -> int:
 
 
 def adjust(graph: eclosed.Graph, evalues: np.ndarray) -> np.ndarray:
+    """`evalues` has a row for each family."""
     evalues = np.ascontiguousarray(evalues, dtype=np.float64)
     borrowed, adjusted = c_void_p(), np.empty_like(evalues)
     if api.graph_borrow(graph, borrowed) or adjust_rows(borrowed.value, evalues, adjusted):
