@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 import nanoarrow
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.dataset as ds
@@ -10,6 +11,7 @@ import pytest
 
 import eclosed as ec
 from columns import BareStream
+from eclosed._data.columns import as_column
 from libraries import pl
 
 
@@ -125,3 +127,13 @@ def test_a_named_index_of_numbers_is_still_time(days, warns):
     ec.Monitor(["A", "B"]).update(pa.table(frame))
     with warns("a time index that does not increase"):
         ec.Monitor(["A", "B"]).update(pa.table(frame.rename_axis("day")))
+
+
+@pytest.mark.parametrize("kind", ["bool", "int8", "uint64", "dictionary"])
+def test_nulls_are_read_without_fill_null(kind, monkeypatch):
+    """PyArrow 21's is wrong on Windows. The null here hides a 1, in the second chunk of a slice."""
+    monkeypatch.delattr("pyarrow.compute.fill_null")
+    numbers = pa.array(np.array([1, 0, 1, 1, 0]), mask=np.arange(5) == 3)
+    column = numbers.dictionary_encode() if kind == "dictionary" else numbers.cast(kind)
+    read = as_column(pa.chunked_array([column[1:2], column[2:]]), "y")
+    assert read.objects().tolist() == [0, 1, None, 0]

@@ -23,17 +23,17 @@ def read_column(array: Any) -> Column:
     arrow = sys.modules["pyarrow"]
     types, kind = arrow.types, array.type
     if types.is_floating(kind):
-        return Values(_numbers(array, "f"))
+        return Values(_floats(array))
     if types.is_large_string(kind) or str(kind) in ("string", "string_view"):
         return _text(array)
     if types.is_dictionary(kind) or types.is_run_end_encoded(kind):
         return _encoded(array)
-    if types.is_integer(kind) and array.null_count == 0:
-        return Values(_numbers(array, "i" if types.is_signed_integer(kind) else "u"))
-    if types.is_boolean(kind) or types.is_integer(kind):
+    if types.is_integer(kind):
+        return Values(_integers(array, 0), _nulls(array) if array.null_count else None)
+    if types.is_boolean(kind):
         if array.null_count == 0:
             return Values(np.asarray(array))
-        return Values(np.asarray(array.fill_null(arrow.scalar(0).cast(kind))), _nulls(array))
+        return Values(_integers(array.cast("uint8"), 0).astype(bool), _nulls(array))
     if types.is_decimal(kind):
         return Exact(Values(_nearest_floats(array)), array.to_pylist)
     if types.is_temporal(kind) and not types.is_interval(kind):
@@ -61,13 +61,25 @@ def _in_one_piece(array: Any) -> Any:
     return array.chunk(0) if array.num_chunks == 1 else array.combine_chunks()
 
 
-def _numbers(array: Any, code: str) -> NDArray[Any]:
-    """`code` is NumPy's letter for their kind. PyArrow's own conversion imports pandas, which takes
-    more memory than a stream's batch does, so it is left for the columns that have nulls."""
-    if array.null_count > 0 or len(array) == 0:
-        return np.asarray(array)
-    array = _in_one_piece(array)
-    return _view(array, np.dtype(f"{code}{array.type.bit_width // 8}"), len(array))
+def _floats(array: Any) -> NDArray[Any]:
+    """PyArrow's own conversion imports pandas, which takes more memory than a stream's batch does,
+    so it is left for the columns that have nulls."""
+    return np.asarray(array) if array.null_count else _stored(array, "f")
+
+
+def _integers(array: Any, for_null: int) -> NDArray[Any]:
+    """On Windows, the `fill_null` of PyArrow 21 fills the wrong entries, so it is not used."""
+    is_signed = sys.modules["pyarrow"].types.is_signed_integer(array.type)
+    stored = _stored(array, "i" if is_signed else "u")
+    if array.null_count == 0:
+        return stored
+    return np.where(_nulls(array), stored.dtype.type(for_null), stored)
+
+
+def _stored(array: Any, code: str) -> NDArray[Any]:
+    """The numbers, with anything at a null. `code` is NumPy's letter for their kind."""
+    dtype = np.dtype(f"{code}{array.type.bit_width // 8}")
+    return _view(_in_one_piece(array), dtype, len(array)) if len(array) else np.zeros(0, dtype)
 
 
 def _view(array: Any, dtype: Any, size: int) -> NDArray[Any]:
@@ -131,7 +143,7 @@ def _encoded(array: Any) -> Column:
     dictionaries: list[Any] = []
     for chunk in getattr(array, "chunks", [array]):
         if arrow.types.is_dictionary(chunk.type):
-            own = np.asarray(chunk.indices.cast("int64").fill_null(-1))
+            own = _integers(chunk.indices.cast("int64"), -1)
             dictionary = chunk.dictionary
         else:  # runs of equal values
             rows = np.arange(chunk.offset, chunk.offset + len(chunk))
