@@ -15,12 +15,12 @@ STAKES = 0.9 * 2 ** (-np.arange(16) / 2)
 
 
 def each_row(scores):
-    return np.array([(row, row, -1) for row in range(len(scores))])
+    return np.array([(row, row, -1) for row in range(len(scores))], np.int64)
 
 
 def against(scores, null, total=math.inf, plan=0, target=3.0, streams=None, build=bindings):
     """The planned log wealth, and then those of the fixed stakes."""
-    streams = each_row(scores) if streams is None else streams
+    streams = each_row(scores) if streams is None else np.array(streams, np.int64)
     (sums, squares, planned), reserve = np.zeros((3, len(streams))), np.zeros((len(streams), 16))
     given = scores, 0, scores.shape[1], 0, total, streams, null, plan
     build.bet_against_nulls(*given, np.full(len(streams), target), sums, squares, planned, reserve)
@@ -59,7 +59,7 @@ def test_the_fixed_stakes_in_exact_fractions(total, added, subtracted, rng):
         gains.append(y / (null if total == math.inf else (total * null - so_far) / (total - t)) - 1)
         so_far += y
     expected = [math.log(math.prod(1 + Fraction(c) * g for g in gains)) for c in STAKES[::3]]
-    found = against(scores, float(null), total, streams=np.array([[0, added, subtracted]]))
+    found = against(scores, float(null), total, streams=[[0, added, subtracted]])
     assert found[0, 1::3] == pytest.approx(expected, abs=1e-11)
 
 
@@ -148,4 +148,4 @@ def test_the_bits_depend_on_neither_the_build_nor_the_other_streams(total, rng):
 @pytest.mark.parametrize("stream", [(1, 0, -1), (-1, 0, -1), (0, 1, -1), (0, 0, -2), (0, 0)])
 def test_a_stream_outside_its_arrays_is_refused(stream):
     with pytest.raises(ValueError, match="does not fit"):
-        against(np.zeros((1, 5)), 0.5, streams=np.array([stream]))
+        against(np.zeros((1, 5)), 0.5, streams=[stream])

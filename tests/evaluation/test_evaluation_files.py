@@ -85,7 +85,7 @@ def test_a_stale_save_is_refused(path):
     [
         ({"format": 2}, "newer than this eclosed"),
         ({"models": ["a", "b"]}, "counts does not fit"),
-        ({"counts": array_to_text(np.array([40, 40, 30]))}, "active does not fit"),
+        ({"counts": array_to_text(np.int64([40, 40, 30]))}, "active does not fit"),
         ({"limits": array_to_text(np.full(10, 2.0))}, "limits does not fit"),
         ({"baseline": "c"}, "graph has 'c'"),
         ({"total_items": 10, "planned_items": None}, "counts does not fit"),

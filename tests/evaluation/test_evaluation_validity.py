@@ -64,7 +64,7 @@ def test_a_benchmark_in_its_own_order_is_noticed(mmlu, warns):
     assert "may be wrong" in " ".join(repr(test).split())
 
     test.update(mmlu[12_000:])  # the whole benchmark's answer does not depend on its order
-    assert test.to_frame()["rank_high"].equals(mmlu.mean().rank(ascending=False).astype(int))
+    assert test.to_frame()["rank_high"].equals(mmlu.mean().rank(ascending=False).astype(np.int64))
 
 
 def test_a_shuffled_benchmark_never_warns(mmlu):

@@ -51,7 +51,7 @@ def test_the_exact_method_is_its_formula(rng):
 def log_gains(y, p, stakes):
     """Of the core's bets on rows that are all in the arm, whose scores are their values."""
     gains, squares = np.zeros((1, 1, 32)), np.zeros((1, 1))
-    bounds, places = np.array([0, len(y), len(y)]), np.array([[0, 0, 1]])
+    bounds, places = np.int64([0, len(y), len(y)]), np.int64([[0, 0, 1]])
     terms = np.array([[0, 0, 1, p, 1 - p]])
     bindings.place_bets(y[None], None, bounds, places, terms, stakes[None], gains, squares)
     return gains.ravel(), squares.item()
@@ -86,7 +86,7 @@ def test_a_bet_among_many_rows_is_fair(p, rng):
 def test_sums_over_several_columns_are_their_formulas(weighted, rng):
     columns = (rng.lognormal(size=900), 1e6 + rng.normal(size=900), rng.random(900) < 0.3)
     counts = rng.integers(4, size=900).astype(float) if weighted else None
-    table, bounds, results = np.array(columns), np.array([0, 7, 300, 300, 900]), []
+    table, bounds, results = np.array(columns), np.int64([0, 7, 300, 300, 900]), []
     if weighted:
         columns[0][counts == 0] = np.nan
     moments = moments_by_cell(table, counts, bounds)[0]
@@ -114,7 +114,7 @@ def test_sums_over_several_columns_are_their_formulas(weighted, rng):
 def test_every_build_gives_the_same_bits(weighted, p, rng):
     y = np.where(rng.random(2001) < 0.1, np.nan, rng.standard_cauchy(2001))
     counts, results = rng.integers(4, size=2001).astype(float) if weighted else None, []
-    bounds, places = np.array([0, 400, 900, 1500, 2001]), np.array([[0, 0, 1]])
+    bounds, places = np.int64([0, 400, 900, 1500, 2001]), np.int64([[0, 0, 1]])
     terms = np.array([[1, 0.5, 3, p, 1 - p]])
     for build in builds.BUILDS:
         gains, squares, moments = np.zeros((1, 2, 32)), np.zeros((1, 2)), np.zeros((5, 4, 1))

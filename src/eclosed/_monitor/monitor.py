@@ -54,8 +54,8 @@ class Monitor(Tabular, Resumable):
     --------
     >>> monitor = ec.Monitor(["A", "B"])
     >>> monitor.update([[3, 1], [50, 2], [20, 1]])
-    >>> monitor.rejected, monitor.rejected_at
-    (array([ True, False]), array([2, 0]))
+    >>> monitor.rejected.tolist(), monitor.rejected_at.tolist()
+    ([True, False], [2, 0])
     """
 
     def __init__(

@@ -96,7 +96,7 @@ class Population(NamedTuple):
         centre = (chances * self.distances).sum()
         spread = scale * np.sqrt((chances * ((self.distances - centre) / scale) ** 2).sum())
         # Each value of each cell is bet on as a slice of its own, which gives a table of gains.
-        bounds = np.append(0, np.repeat([1, 0, 0, 1], size // 2).cumsum())
+        bounds = np.append(0, np.repeat([1, 0, 0, 1], size // 2).cumsum(dtype=np.int64))
         gains, squares = np.zeros((1, size, 2 * len(SCALES))), np.zeros((1, size))
         places, terms = np.array([[0, 0, 1]], np.int64), np.array([[centre, 0, spread, *parts]])
         values = self.distances.reshape(1, -1)
