@@ -38,7 +38,11 @@ def test_a_name_is_taken_as_it_is_written(name):
 
 
 def test_a_relation_inside_narwhals():
-    pytest.importorskip("narwhals._duckdb.namespace", reason="this Narwhals predates this DuckDB")
+    pytest.importorskip(
+        "narwhals._duckdb.namespace",
+        reason="this Narwhals cannot import this DuckDB",
+        exc_type=ImportError,
+    )
     assert means(narwhals.from_native(duckdb.sql(f"from {PRE}")), "y") == [20]
 
 
