@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import eclosed as ec
+from libraries import pl
 
 MODELS = ["small", "large"]
 
@@ -31,7 +32,7 @@ def in_library(library, table):
     if library == "duckdb":
         return pytest.importorskip("duckdb").from_arrow(in_library("arrow", table).read_all())
     if library == "polars":
-        return pytest.importorskip("polars").LazyFrame(table.to_dict("list"))
+        return pl.LazyFrame(table.to_dict("list"))
     return pytest.importorskip("pyarrow").table(table).to_reader(max_chunksize=70)
 
 
